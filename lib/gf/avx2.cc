@@ -1,0 +1,48 @@
+// A product is two table look-ups by byte shuffle, one for each half of a byte.
+
+#include "gf/avx2_sweep.h"
+
+namespace gr::streamcode::gf {
+namespace {
+
+struct arithmetic {
+    using vector = __m256i;
+    static constexpr size_t table_bytes = 32;
+    static constexpr bool has_three_way_xor = false;
+
+    struct nibbles {
+        vector low, high;
+    };
+
+    static nibbles operand(vector x)
+    {
+        const vector mask = _mm256_set1_epi8(0x0F);
+        return { x & mask, _mm256_srli_epi64(x, 4) & mask };
+    }
+
+    static vector look_up(const uint8_t* table, vector index)
+    {
+        const __m128i entries = _mm_loadu_si128(reinterpret_cast<const __m128i*>(table));
+        return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(entries), index);
+    }
+
+    static vector times(nibbles x, const uint8_t* table)
+    {
+        return look_up(table, x.low) ^ look_up(table + 16, x.high);
+    }
+};
+
+template <int Outputs>
+using sweep = avx2_sweep<Outputs, arithmetic>;
+
+} // namespace
+
+void multiply_avx2(const tile& t,
+                   const uint8_t* const* in,
+                   uint8_t* const* out,
+                   size_t bytes)
+{
+    dispatch<sweep>(t, in, out, bytes);
+}
+
+} // namespace gr::streamcode::gf

@@ -1,0 +1,35 @@
+// A product is one affine instruction: multiplying by a constant is linear over GF(2).
+
+#include "gf/avx2_sweep.h"
+
+namespace gr::streamcode::gf {
+namespace {
+
+struct arithmetic {
+    using vector = __m256i;
+    static constexpr size_t table_bytes = 8;
+    static constexpr bool has_three_way_xor = false;
+
+    static vector operand(vector x) { return x; }
+
+    static vector times(vector x, const uint8_t* table)
+    {
+        return _mm256_gf2p8affine_epi64_epi8(
+            x, _mm256_broadcastq_epi64(_mm_loadu_si64(table)), 0);
+    }
+};
+
+template <int Outputs>
+using sweep = avx2_sweep<Outputs, arithmetic>;
+
+} // namespace
+
+void multiply_gfni_avx2(const tile& t,
+                        const uint8_t* const* in,
+                        uint8_t* const* out,
+                        size_t bytes)
+{
+    dispatch<sweep>(t, in, out, bytes);
+}
+
+} // namespace gr::streamcode::gf

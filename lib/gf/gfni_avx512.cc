@@ -1,0 +1,111 @@
+// A product is one affine instruction, two products share a three-way XOR, and a tail is
+// one masked vector, of half the width where that is enough.
+
+#include "gf/tile_loop.h"
+
+#include <immintrin.h>
+
+namespace gr::streamcode::gf {
+namespace {
+
+constexpr int xor_of_three = 0x96; // the truth table of x ^ y ^ z
+
+long long bit_matrix(const uint8_t* table)
+{
+    long long bits;
+    __builtin_memcpy(&bits, table, sizeof bits);
+    return bits;
+}
+
+struct any_width {
+    static constexpr size_t table_bytes = 8;
+    static constexpr bool has_three_way_xor = true;
+
+    template <class Vector>
+    static Vector operand(Vector x)
+    {
+        return x;
+    }
+};
+
+struct full_width : any_width {
+    using vector = __m512i;
+
+    static vector times(vector x, const uint8_t* table)
+    {
+        return _mm512_gf2p8affine_epi64_epi8(x, _mm512_set1_epi64(bit_matrix(table)), 0);
+    }
+
+    static vector add(vector x, vector y, vector z)
+    {
+        return _mm512_ternarylogic_epi64(x, y, z, xor_of_three);
+    }
+};
+
+struct half_width : any_width {
+    using vector = __m256i;
+
+    static vector times(vector x, const uint8_t* table)
+    {
+        return _mm256_gf2p8affine_epi64_epi8(x, _mm256_set1_epi64x(bit_matrix(table)), 0);
+    }
+
+    static vector add(vector x, vector y, vector z)
+    {
+        return _mm256_ternarylogic_epi64(x, y, z, xor_of_three);
+    }
+};
+
+struct whole {
+    __m512i load(const uint8_t* from) const { return _mm512_loadu_si512(from); }
+    void store(uint8_t* to, __m512i v) const { _mm512_storeu_si512(to, v); }
+};
+
+struct long_tail {
+    __mmask64 mask;
+    __m512i load(const uint8_t* from) const
+    {
+        return _mm512_maskz_loadu_epi8(mask, from);
+    }
+    void store(uint8_t* to, __m512i v) const { _mm512_mask_storeu_epi8(to, mask, v); }
+};
+
+struct short_tail {
+    __mmask32 mask;
+    __m256i load(const uint8_t* from) const
+    {
+        return _mm256_maskz_loadu_epi8(mask, from);
+    }
+    void store(uint8_t* to, __m256i v) const { _mm256_mask_storeu_epi8(to, mask, v); }
+};
+
+template <int Outputs>
+struct sweep {
+    static void
+    run(const tile& shared, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    {
+        const tile t = shared; // a copy, which no store to a region can alias
+        size_t at = 0;
+        for (; at + 64 <= bytes; at += 64)
+            multiply_at<Outputs, full_width>(t, in, out, at, whole{});
+        const size_t rest = bytes - at;
+        const uint64_t mask = (uint64_t{ 1 } << rest) - 1;
+        if (rest > 32)
+            multiply_at<Outputs, full_width>(t, in, out, at, long_tail{ mask });
+        else if (rest > 0)
+            multiply_at<Outputs, half_width>(
+                t, in, out, at, short_tail{ uint32_t(mask) });
+    }
+};
+
+} // namespace
+
+void multiply_gfni_avx512(const tile& t,
+                          const uint8_t* const* in,
+                          uint8_t* const* out,
+                          size_t bytes)
+{
+    dispatch<sweep>(t, in, out, bytes);
+}
+
+} // namespace gr::streamcode::gf

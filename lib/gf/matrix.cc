@@ -1,0 +1,99 @@
+#include "gf/matrix.h"
+
+#include <algorithm>
+#include <array>
+#include <bitset>
+#include <cstring>
+
+namespace gr::streamcode::gf {
+namespace {
+
+using support = std::bitset<matrix::max_columns>;
+
+//! The work of a tile in products. Fetching an input costs about as much as two.
+size_t cost(int outputs, const support& inputs) { return inputs.count() * (outputs + 2); }
+
+//! Rows that share a pass over the inputs.
+struct group {
+    std::array<uint16_t, max_tile_outputs> rows{};
+    int size = 0;
+    support inputs;
+
+    bool gains_from(const support& row) const
+    {
+        return size == 0 ||
+               (size < max_tile_outputs &&
+                cost(size + 1, inputs | row) <= cost(size, inputs) + cost(1, row));
+    }
+};
+
+tile make_tile(
+    const kernel& k, const group& g, const uint8_t* entries, int columns, arena& memory)
+{
+    const auto entry = [&](int r, int c) { return entries[g.rows[r] * columns + c]; };
+    support ones = g.inputs;
+    for (int r = 0; r < g.size; r++)
+        for (int c = 0; c < columns; c++)
+            ones[c] = ones[c] && entry(r, c) == 1;
+    const int one_count = ones.count(), product_count = g.inputs.count() - one_count;
+
+    uint16_t* rows = memory.take<uint16_t>(g.size);
+    uint16_t* order = memory.take<uint16_t>(one_count + product_count);
+    uint8_t* table = memory.take<uint8_t>(product_count * g.size * k.table_bytes);
+    const tile made{ g.size, one_count, product_count, rows, order, table };
+
+    std::copy_n(g.rows.begin(), g.size, rows);
+    uint16_t *next_one = order, *next_product = order + one_count;
+    for (int c = 0; c < columns; c++) {
+        if (ones[c]) {
+            *next_one++ = c;
+        } else if (g.inputs[c]) {
+            *next_product++ = c;
+            for (int r = 0; r < g.size; r++, table += k.table_bytes)
+                std::memcpy(table, k.table(entry(r, c)), k.table_bytes);
+        }
+    }
+    return made;
+}
+
+} // namespace
+
+matrix::matrix(
+    const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory)
+    : d_multiply(k.multiply)
+{
+    const auto support_of = [&](int row) {
+        support nonzero;
+        for (int c = 0; c < columns; c++)
+            nonzero[c] = entries[row * columns + c] != 0;
+        return nonzero;
+    };
+
+    tile* tiles = memory.take<tile>(rows);
+    d_tiles = tiles;
+    std::bitset<max_rows> placed;
+    for (int first = 0; first < rows; first++) {
+        if (placed[first])
+            continue;
+        group g;
+        for (int row = first; row < rows && g.size < max_tile_outputs; row++) {
+            if (placed[row])
+                continue;
+            if (const support inputs = support_of(row); g.gains_from(inputs)) {
+                g.rows[g.size++] = row;
+                g.inputs |= inputs;
+                placed[row] = true;
+            }
+        }
+        tiles[d_tile_count++] = make_tile(k, g, entries, columns, memory);
+    }
+}
+
+size_t matrix::footprint(const kernel& k, int rows, int columns)
+{
+    const size_t per_row = sizeof(tile) + (1 + columns) * sizeof(uint16_t) +
+                           columns * k.table_bytes + 4 * arena::granule;
+    return rows * per_row;
+}
+
+} // namespace gr::streamcode::gf

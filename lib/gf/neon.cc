@@ -1,0 +1,53 @@
+// A product is two table look-ups, one for each half of a byte.
+
+#include "gf/unmasked_sweep.h"
+
+#include <arm_neon.h>
+
+namespace gr::streamcode::gf {
+namespace {
+
+struct arithmetic {
+    using vector = uint8x16_t;
+    static constexpr size_t table_bytes = 32;
+    static constexpr bool has_three_way_xor = false;
+
+    struct nibbles {
+        vector low, high;
+    };
+
+    static nibbles operand(vector x)
+    {
+        return { vandq_u8(x, vdupq_n_u8(0x0F)), vshrq_n_u8(x, 4) };
+    }
+
+    static vector times(nibbles x, const uint8_t* table)
+    {
+        return vqtbl1q_u8(vld1q_u8(table), x.low) ^
+               vqtbl1q_u8(vld1q_u8(table + 16), x.high);
+    }
+};
+
+template <int Outputs>
+struct sweep {
+    static void
+    run(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    {
+        if (bytes >= 16)
+            sweep_long<Outputs, arithmetic>(t, in, out, bytes);
+        else
+            sweep_short<Outputs, arithmetic>(t, in, out, bytes);
+    }
+};
+
+} // namespace
+
+void multiply_neon(const tile& t,
+                   const uint8_t* const* in,
+                   uint8_t* const* out,
+                   size_t bytes)
+{
+    dispatch<sweep>(t, in, out, bytes);
+}
+
+} // namespace gr::streamcode::gf
