@@ -1,0 +1,79 @@
+#include <gnuradio/streamcode/code.h>
+
+#include "codec/code_id.h"
+#include "codec/frame.h"
+#include "codec/headerless.h"
+#include "codec/lanes.h"
+
+#include <stdexcept>
+
+namespace gr::streamcode {
+
+using std::to_string;
+
+code::code(int a,
+           int b,
+           int tau,
+           uint64_t field_order,
+           uint64_t polynomial,
+           const std::vector<uint64_t>& parity,
+           const std::string& construction)
+    : d_a(a), d_b(b), d_tau(tau)
+{
+    if (!(1 <= a && a <= b && b <= tau && tau <= max_tau))
+        throw std::invalid_argument(
+            "A code needs 1 <= a <= b <= tau <= " + to_string(max_tau) + ", but a=" +
+            to_string(a) + ", b=" + to_string(b) + " and tau=" + to_string(tau) + ".");
+    if (parity.size() != size_t(k() * b))
+        throw std::invalid_argument("The parity matrix must be " + to_string(k()) +
+                                    " x " + to_string(b) + ", but has " +
+                                    to_string(parity.size()) + " entries.");
+    const lane_embedding embedding(field_order, polynomial);
+    for (uint64_t entry : parity)
+        if (entry >= field_order)
+            throw std::invalid_argument("The matrix holds " + to_string(entry) +
+                                        ", which is outside a field of " +
+                                        to_string(field_order) + " elements.");
+
+    d_lanes = embedding.lanes();
+    for (int row = 0; row < b * d_lanes; row++)
+        for (int column = 0; column < k() * d_lanes; column++)
+            d_wire_matrix.push_back(
+                embedding.coefficient(parity[column / d_lanes * b + row / d_lanes],
+                                      row % d_lanes,
+                                      column % d_lanes));
+    d_id = make_code_id(*this, construction);
+}
+
+std::string code::name() const { return code_name(d_id); }
+
+size_t code::coded_size(size_t packet_bytes) const
+{
+    return headerless_layout(*this, packet_bytes).frame_bytes;
+}
+
+size_t code::frame_size(size_t payload_bytes, bool checksum) const
+{
+    if (payload_bytes > max_payload_bytes)
+        throw std::invalid_argument("A payload has at most " +
+                                    to_string(max_payload_bytes) + " bytes, not " +
+                                    to_string(payload_bytes) + ".");
+    const frame_format format(*this);
+    return format.frame_bytes(payload_bytes, format.piece_bytes(payload_bytes), checksum);
+}
+
+size_t code::max_payload(size_t mtu, bool checksum) const
+{
+    if (const size_t least = frame_size(0, checksum); mtu < least)
+        throw std::invalid_argument("An MTU of " + to_string(mtu) +
+                                    " is too small: frames of " + name() +
+                                    " take at least " + to_string(least) + " bytes.");
+    size_t fits = 0, too_large = max_payload_bytes + 1;
+    while (too_large - fits > 1) {
+        const size_t middle = (fits + too_large) / 2;
+        (frame_size(middle, checksum) <= mtu ? fits : too_large) = middle;
+    }
+    return fits;
+}
+
+} // namespace gr::streamcode

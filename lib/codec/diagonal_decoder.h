@@ -1,0 +1,98 @@
+#pragma once
+
+#include "codec/aligned_bytes.h"
+#include "codec/recipe_cache.h"
+#include "codec/slot_ring.h"
+
+namespace gr::streamcode {
+
+/*!
+ * Keeps the frames of the last k + tau slots, and recovers erased blocks from them.
+ *
+ * Diagonals are independent codewords, so solving each alone is optimal for the stream.
+ * Slots below 0 are known zeros. Nothing is solved until recover() asks for it.
+ */
+class diagonal_decoder
+{
+public:
+    //! The k x lanes pieces of a block, each zero-padded to \p stride.
+    struct pieces {
+        const uint8_t* data;
+        size_t stride;
+    };
+
+    diagonal_decoder(const code& c, const gf::kernel& kernel);
+
+    //! Forgets everything. The next slot is 0.
+    void reset();
+
+    //! Moves the clock forward, at a cost that does not grow with the distance.
+    void advance_to(int64_t slot);
+
+    //! The newest slot.
+    int64_t clock() const { return d_clock; }
+
+    //! The oldest slot that is kept. The functions below take slots from here to the
+    //! clock.
+    int64_t oldest() const { return d_clock - d_span + 1; }
+
+    bool received(int64_t slot) const { return word_of(slot) >> (slot & 63) & 1; }
+
+    //! The arguments are those of diagonal_encoder::encode().
+    void store(int64_t slot,
+               const uint8_t* block,
+               size_t bytes,
+               size_t piece_bytes,
+               const uint8_t* parity,
+               size_t parity_piece_bytes);
+
+    //! Whether the block of one of the last tau + 1 slots is known, or can be made so.
+    bool recover(int64_t slot)
+    {
+        return d_slots[slot].known_symbols == d_k || rebuild(slot);
+    }
+
+    //! The block of a slot for which recover() returned true.
+    pieces block(int64_t slot) const
+    {
+        return { d_slots[slot].block.data(), d_slots[slot].stride };
+    }
+
+private:
+    struct slot_state {
+        aligned_bytes block, parity;
+        size_t stride = 0, parity_stride = 0;
+        int known_symbols = 0;   //!< the symbols below this one are known
+        diagonal_mask recovered; //!< in the diagonal that starts at this slot
+    };
+
+    uint64_t word_of(int64_t slot) const
+    {
+        return d_received[uint64_t(slot) / 64 % d_received.size()];
+    }
+    uint64_t& word_of(int64_t slot)
+    {
+        return d_received[uint64_t(slot) / 64 % d_received.size()];
+    }
+
+    bool rebuild(int64_t slot);
+    void solve(int64_t diagonal);
+    void apply(const recipe& r, int64_t diagonal);
+
+    const int d_k, d_n, d_lanes, d_span;
+    recipe_cache d_recipes;
+    slot_ring<slot_state> d_slots;
+    int64_t d_clock = -1;
+    int64_t d_last_gap = 0; //!< the newest slot that the clock passed without its frame
+
+    //! A ring of one bit a slot, which is zero for the 256 slots after the clock.
+    std::array<uint64_t, 16> d_received{};
+    diagonal_mask d_coordinates, d_parity_coordinates;
+
+    std::vector<const uint8_t*> d_inputs;
+    std::vector<uint8_t*> d_outputs;
+    aligned_bytes
+        d_padded; //!< stand-ins for pieces that are narrower than their diagonal
+};
+
+} // namespace gr::streamcode

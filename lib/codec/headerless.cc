@@ -1,0 +1,57 @@
+#include "codec/headerless.h"
+
+#include <stdexcept>
+
+namespace gr::streamcode {
+
+headerless_layout::headerless_layout(const code& c, size_t packet_bytes)
+    : packet_bytes(packet_bytes),
+      piece_bytes((packet_bytes + c.k() * c.lanes() - 1) / (c.k() * c.lanes())),
+      frame_bytes(packet_bytes + c.b() * c.lanes() * piece_bytes)
+{
+    if (packet_bytes < 1 || packet_bytes > max_payload_bytes)
+        throw std::invalid_argument("packet_bytes must be from 1 to " +
+                                    std::to_string(max_payload_bytes) + ", not " +
+                                    std::to_string(packet_bytes) + ".");
+}
+
+headerless_encoder::headerless_encoder(const code& c,
+                                       size_t packet_bytes,
+                                       const gf::kernel& kernel)
+    : d_layout(c, packet_bytes), d_diagonals(c, d_layout.piece_bytes, kernel)
+{
+}
+
+void headerless_encoder::encode(const uint8_t* packet, uint8_t* frame)
+{
+    const size_t bytes = d_layout.packet_bytes;
+    std::memcpy(frame, packet, bytes);
+    d_diagonals.encode(packet, bytes, d_layout.piece_bytes, frame + bytes);
+}
+
+headerless_decoder::headerless_decoder(const code& c,
+                                       size_t packet_bytes,
+                                       const gf::kernel& kernel)
+    : d_layout(c, packet_bytes), d_tau(c.tau()), d_diagonals(c, kernel)
+{
+}
+
+headerless_decoder::outcome headerless_decoder::decode(const uint8_t* frame,
+                                                       uint8_t* packet)
+{
+    const size_t bytes = d_layout.packet_bytes, piece = d_layout.piece_bytes;
+    const int64_t slot = d_diagonals.clock() + 1, due = slot - d_tau;
+    d_diagonals.advance_to(slot);
+    if (frame)
+        d_diagonals.store(slot, frame, bytes, piece, frame + bytes, piece);
+    if (due < 0)
+        return outcome::nothing_due;
+    if (!d_diagonals.recover(due)) {
+        std::memset(packet, 0, bytes);
+        return outcome::lost;
+    }
+    std::memcpy(packet, d_diagonals.block(due).data, bytes);
+    return d_diagonals.received(due) ? outcome::received : outcome::recovered;
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,54 @@
+#pragma once
+
+// The paper's model exactly: packets of one size, frames with no header, and a receiver
+// that is told which frames were erased.
+
+#include "codec/diagonal_decoder.h"
+#include "codec/diagonal_encoder.h"
+
+namespace gr::streamcode {
+
+//! A frame is the packet, and then b x lanes pieces of parity.
+struct headerless_layout {
+    size_t packet_bytes, piece_bytes, frame_bytes;
+
+    //! Throws std::invalid_argument unless a packet has 1 to max_payload_bytes bytes.
+    headerless_layout(const code& c, size_t packet_bytes);
+};
+
+class headerless_encoder
+{
+public:
+    headerless_encoder(const code& c,
+                       size_t packet_bytes,
+                       const gf::kernel& kernel = gf::active_kernel());
+
+    void encode(const uint8_t* packet, uint8_t* frame);
+
+private:
+    const headerless_layout d_layout;
+    diagonal_encoder d_diagonals;
+};
+
+class headerless_decoder
+{
+public:
+    enum class outcome { nothing_due, received, recovered, lost };
+
+    headerless_decoder(const code& c,
+                       size_t packet_bytes,
+                       const gf::kernel& kernel = gf::active_kernel());
+
+    /*!
+     * Takes the next frame, or nullptr if it was erased, and writes the packet of tau
+     * slots before: zeros if that is lost, and nothing in the first tau calls.
+     */
+    outcome decode(const uint8_t* frame, uint8_t* packet);
+
+private:
+    const headerless_layout d_layout;
+    const int d_tau;
+    diagonal_decoder d_diagonals;
+};
+
+} // namespace gr::streamcode

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "codec/solver.h"
+
+namespace gr::streamcode {
+
+/*!
+ * Solves each erasure mask once. The cache has a fixed size, and starts afresh when full.
+ */
+class recipe_cache
+{
+public:
+    recipe_cache(const code& c, const gf::kernel& kernel);
+
+    //! The recipe holds until the next call.
+    const recipe& find(const diagonal_mask& known)
+    {
+        const recipe* found = d_buckets[bucket_of(known)];
+        return found ? *found : insert(known);
+    }
+
+private:
+    static constexpr int bucket_bits = 13;
+    static constexpr size_t bucket_count = 1 << bucket_bits;
+
+    //! Where that mask's recipe is, or else the empty bucket where it belongs.
+    size_t bucket_of(const diagonal_mask& known) const
+    {
+        size_t bucket = known.hash() >> (64 - bucket_bits);
+        while (d_buckets[bucket] && !(d_buckets[bucket]->known == known))
+            bucket = (bucket + 1) % bucket_count;
+        return bucket;
+    }
+
+    const recipe& insert(const diagonal_mask& known);
+
+    solver d_solver;
+    gf::arena d_memory;
+    std::vector<const recipe*> d_buckets;
+    size_t d_size = 0;
+};
+
+} // namespace gr::streamcode

@@ -1,0 +1,170 @@
+#include "codec/sequencer.h"
+
+#include <utility>
+
+namespace gr::streamcode {
+
+sequencer::sequencer(const code& c, bool ordered, decoder_stats& stats)
+    : d_format(c), d_tau(c.tau()), d_pieces(c.k() * c.lanes()), d_ordered(ordered),
+      d_stats(stats), d_diagonals(c, gf::active_kernel()), d_slots(c.k() + c.tau())
+{
+}
+
+void sequencer::start(int64_t first, int64_t counted_from)
+{
+    d_diagonals.reset();
+    d_diagonals.advance_to(first - 1);
+    for (int64_t slot = d_diagonals.oldest(); slot < first; slot++)
+        d_slots[slot] = {};
+    d_next = first;
+    d_counted_from = counted_from;
+}
+
+void sequencer::accept(int64_t slot,
+                       const frame& f,
+                       const std::shared_ptr<void>& context,
+                       decoder::listener& out)
+{
+    if (slot > clock()) {
+        advance_to(slot, out);
+    } else if (slot < d_diagonals.oldest()) {
+        d_stats.late++;
+        return;
+    } else if (d_diagonals.received(slot)) {
+        d_stats.duplicate++;
+        return;
+    }
+
+    // Even a frame that is too late for its own packet may help to recover another.
+    d_diagonals.store(
+        slot, f.block, f.block_bytes(), f.piece_bytes, f.parity, f.parity_piece_bytes);
+    admit(slot, f, context);
+    for (int64_t open = d_next; open <= clock(); open++) {
+        if (d_slots[open].state == fate::missing)
+            try_to_recover(open);
+    }
+    release(clock() - d_tau, clock(), out);
+    for (int64_t open = d_next; !d_ordered && open <= clock(); open++) {
+        if (d_slots[open].state == fate::held)
+            deliver(open, clock(), out);
+    }
+}
+
+void sequencer::flush(decoder::listener& out)
+{
+    release(clock(), clock(), out);
+    end_lost_run(out);
+}
+
+void sequencer::advance_to(int64_t slot, decoder::listener& out)
+{
+    // This frame comes after the deadline of these slots, so it must not serve them.
+    const int64_t expired = slot - d_tau - 1, first_new = clock() + 1;
+    if (d_next <= expired) {
+        release(expired, slot, out);
+        give_up_through(expired);
+    }
+    d_diagonals.advance_to(slot);
+    for (int64_t opened = std::max(first_new, d_diagonals.oldest()); opened <= slot;
+         opened++)
+        d_slots[opened].state = fate::missing;
+}
+
+void sequencer::admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context)
+{
+    slot_state& s = d_slots[slot];
+    if (s.state == fate::filler) {
+        d_stats.fillers++;
+    } else if (s.state != fate::missing) {
+        d_stats.duplicate++;
+    } else if (slot < d_next) {
+        d_stats.late++;
+    } else if (f.filler) {
+        d_stats.fillers++;
+        s.state = fate::filler;
+    } else {
+        d_stats.received++;
+        s = { fate::held, false, f.payload_bytes, context };
+    }
+    // A filler tells of the fillers before it, so that their erasure is no loss.
+    for (int64_t before = std::max(slot - f.fillers_before, d_next); before < slot;
+         before++) {
+        if (d_slots[before].state == fate::missing)
+            d_slots[before].state = fate::filler;
+    }
+}
+
+void sequencer::try_to_recover(int64_t slot)
+{
+    if (!d_diagonals.recover(slot))
+        return;
+    const auto block = d_diagonals.block(slot);
+    const size_t size = read_size_field(block.data),
+                 payload_bytes = size - size_field_bytes;
+    if (size == 0) {
+        d_slots[slot].state = fate::filler;
+    } else if (size >= size_field_bytes && payload_bytes <= max_payload_bytes &&
+               d_format.piece_bytes(payload_bytes) <= block.stride) {
+        d_stats.recovered++;
+        d_slots[slot] = { fate::held, true, payload_bytes, nullptr };
+    }
+    // Any other size comes from damage that no checksum caught, and the slot stays
+    // missing.
+}
+
+//! Delivers in order up to the first gap that is later than \p deadline_passed.
+void sequencer::release(int64_t deadline_passed, int64_t now, decoder::listener& out)
+{
+    while (d_next <= clock()) {
+        const fate state = d_slots[d_next].state;
+        if (state == fate::missing) {
+            if (d_next > deadline_passed)
+                return;
+            give_up_through(d_next);
+            continue;
+        }
+        end_lost_run(out);
+        const int64_t slot = d_next++;
+        if (state == fate::held)
+            deliver(slot, now, out);
+    }
+}
+
+void sequencer::deliver(int64_t slot, int64_t now, decoder::listener& out)
+{
+    slot_state& s = d_slots[slot];
+    auto [block, stride] = d_diagonals.block(slot);
+    if (const size_t piece = s.recovered ? d_format.piece_bytes(s.payload_bytes) : stride;
+        piece != stride) {
+        uint8_t* gathered = d_gathered.at_least(d_pieces * piece);
+        for (int i = 0; i < d_pieces; i++)
+            std::memcpy(gathered + i * piece, block + i * stride, piece);
+        block = gathered;
+    }
+    s.state = fate::delivered;
+    const std::shared_ptr<void> context = std::move(s.context);
+    const int delay = std::min<int64_t>(now - slot, d_tau);
+    out.on_packet({ uint32_t(slot),
+                    block + size_field_bytes,
+                    s.payload_bytes,
+                    s.recovered,
+                    delay,
+                    context });
+}
+
+void sequencer::give_up_through(int64_t slot)
+{
+    const int64_t counted =
+        std::max<int64_t>(0, slot + 1 - std::max(d_next, d_counted_from));
+    d_stats.lost += counted;
+    d_lost_run += counted;
+    d_next = std::max(d_next, slot + 1);
+}
+
+void sequencer::end_lost_run(decoder::listener& out)
+{
+    if (const uint64_t count = std::exchange(d_lost_run, 0); count > 0)
+        out.on_lost(uint32_t(d_next - count), count);
+}
+
+} // namespace gr::streamcode

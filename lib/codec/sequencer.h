@@ -1,0 +1,64 @@
+#pragma once
+
+#include "codec/diagonal_decoder.h"
+#include "codec/frame.h"
+#include <gnuradio/streamcode/decoder.h>
+
+namespace gr::streamcode {
+
+/*!
+ * Turns the frames of one session into packets: each once, in order, by its deadline.
+ *
+ * Slots here are 64-bit and do not wrap.
+ */
+class sequencer
+{
+public:
+    sequencer(const code& c, bool ordered, decoder_stats& stats);
+
+    //! Starts afresh at slot \p first. Gaps before \p counted_from do not count as lost.
+    void start(int64_t first, int64_t counted_from);
+
+    int64_t clock() const { return d_diagonals.clock(); }
+
+    void accept(int64_t slot,
+                const frame& f,
+                const std::shared_ptr<void>& context,
+                decoder::listener& out);
+
+    //! Gives up every gap, and delivers what is held.
+    void flush(decoder::listener& out);
+
+private:
+    enum class fate { missing, held, delivered, filler };
+
+    struct slot_state {
+        fate state = fate::missing;
+        bool recovered = false;
+        size_t payload_bytes = 0;
+        std::shared_ptr<void> context;
+    };
+
+    void advance_to(int64_t slot, decoder::listener& out);
+    void admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context);
+    void try_to_recover(int64_t slot);
+    void release(int64_t deadline_passed, int64_t now, decoder::listener& out);
+    void deliver(int64_t slot, int64_t now, decoder::listener& out);
+    void give_up_through(int64_t slot);
+    void end_lost_run(decoder::listener& out);
+
+    const frame_format d_format;
+    const int d_tau, d_pieces;
+    const bool d_ordered;
+    decoder_stats& d_stats;
+    diagonal_decoder d_diagonals;
+    slot_ring<slot_state> d_slots;
+    aligned_bytes d_gathered;
+
+    int64_t d_next = 0; //!< every slot before this one is delivered or given up
+    int64_t d_counted_from = 0;
+    uint64_t d_lost_run =
+        0; //!< the slots just before d_next that are lost and unreported
+};
+
+} // namespace gr::streamcode

@@ -1,0 +1,133 @@
+#include "codec/solver.h"
+
+#include "gf/gf256.h"
+
+#include <algorithm>
+
+namespace gr::streamcode {
+
+solver::solver(const code& c, const gf::kernel& kernel)
+    : d_kernel(kernel), d_k(c.k()), d_n(c.n()), d_lanes(c.lanes()),
+      d_row_bytes((d_n * d_lanes + 63) / 64 * 64),
+      d_checks(c.b() * d_lanes * d_row_bytes), d_rows(d_checks.size()),
+      d_pivots(d_k * d_lanes), d_entries(d_checks.size())
+{
+    const int pieces = d_k * d_lanes;
+    d_unknowns.reserve(pieces);
+    for (int r = 0; r < c.b() * d_lanes; r++) {
+        std::copy_n(&c.wire_matrix()[r * pieces], pieces, &d_checks[r * d_row_bytes]);
+        d_checks[r * d_row_bytes + pieces + r] = 1;
+    }
+}
+
+size_t solver::footprint() const
+{
+    // Each parity symbol that a recipe reads stands in for an erased one, so with one
+    // lane it reads at most k symbols. Two lanes can each need their own.
+    const int outputs = std::min(d_k, d_n - d_k), inputs = std::min(d_n, d_k * d_lanes);
+    return sizeof(recipe) + d_n + 3 * gf::arena::granule +
+           gf::matrix::footprint(d_kernel, outputs * d_lanes, inputs * d_lanes);
+}
+
+const recipe& solver::solve(const diagonal_mask& known, gf::arena& memory)
+{
+    eliminate(known);
+    recipe& made = *memory.take<recipe>(1);
+    made.known = known;
+
+    std::array<uint8_t, 256> outputs, inputs;
+    std::array<const uint8_t*, gf::matrix::max_rows> rows;
+    int output_count = 0, input_count = 0, row_count = 0;
+    for (int symbol = 0; symbol < d_k; symbol++) {
+        const int first = symbol * d_lanes;
+        if (!isolates(first) || !isolates(first + d_lanes - 1))
+            continue;
+        made.determined.set(symbol);
+        outputs[output_count++] = symbol;
+        for (int lane = 0; lane < d_lanes; lane++)
+            rows[row_count++] = d_pivots[first + lane];
+    }
+    for (int symbol = 0; symbol < d_n; symbol++) {
+        const auto reads_it = [&](const uint8_t* row) {
+            return row[symbol * d_lanes] || row[(symbol + 1) * d_lanes - 1];
+        };
+        if (known.test(symbol) &&
+            std::any_of(rows.begin(), rows.begin() + row_count, reads_it))
+            inputs[input_count++] = symbol;
+    }
+
+    auto entry = d_entries.begin();
+    for (int r = 0; r < row_count; r++)
+        for (int i = 0; i < input_count; i++)
+            for (int lane = 0; lane < d_lanes; lane++)
+                *entry++ = rows[r][inputs[i] * d_lanes + lane];
+
+    const auto keep = [&](const auto& coordinates, int count) {
+        uint8_t* kept = memory.take<uint8_t>(count);
+        std::copy_n(coordinates.begin(), count, kept);
+        return kept;
+    };
+    made.input_count = input_count;
+    made.output_count = output_count;
+    made.inputs = keep(inputs, input_count);
+    made.outputs = keep(outputs, output_count);
+    made.matrix =
+        gf::matrix(d_kernel, d_entries.data(), row_count, input_count * d_lanes, memory);
+    return made;
+}
+
+void solver::eliminate(const diagonal_mask& known)
+{
+    std::fill(d_pivots.begin(), d_pivots.end(), nullptr);
+    d_unknowns.clear();
+    for (int column = 0; column < d_k * d_lanes; column++)
+        if (!known.test(column / d_lanes))
+            d_unknowns.push_back(column);
+
+    size_t rank = 0;
+    for (int check = 0; check < (d_n - d_k) * d_lanes && rank < d_unknowns.size();
+         check++) {
+        if (!known.test(d_k + check / d_lanes))
+            continue;
+        uint8_t* row = &d_rows[rank * d_row_bytes];
+        std::copy_n(&d_checks[check * d_row_bytes], d_row_bytes, row);
+        for (int column : d_unknowns)
+            if (d_pivots[column])
+                add_multiple(row, row[column], d_pivots[column]);
+
+        const auto lead = std::find_if(d_unknowns.begin(),
+                                       d_unknowns.end(),
+                                       [&](int column) { return row[column] != 0; });
+        if (lead == d_unknowns.end())
+            continue;
+        add_multiple(
+            row, gf::inverse(row[*lead]) ^ 1, row); // which divides it by its lead
+        for (uint8_t* other = d_rows.data(); other != row; other += d_row_bytes)
+            add_multiple(other, other[*lead], row);
+        d_pivots[*lead] = row;
+        rank++;
+    }
+}
+
+//! Whether some row holds this unknown and no other.
+bool solver::isolates(int unknown) const
+{
+    const uint8_t* row = d_pivots[unknown];
+    return row && std::all_of(d_unknowns.begin(), d_unknowns.end(), [&](int column) {
+               return column == unknown || row[column] == 0;
+           });
+}
+
+void solver::add_multiple(uint8_t* row, uint8_t factor, const uint8_t* other) const
+{
+    if (factor == 0)
+        return;
+    static constexpr uint16_t in_order[] = { 0, 1 };
+    const uint8_t* inputs[] = { row, other };
+    d_kernel.multiply({ 1, 1, 1, in_order, in_order, d_kernel.table(factor) },
+                      inputs,
+                      &row,
+                      d_row_bytes);
+}
+
+} // namespace gr::streamcode
