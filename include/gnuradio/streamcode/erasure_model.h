@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <variant>
+#include <vector>
+
+//! The channel models. docs/python.md defines them under the same names.
+namespace gr::streamcode::channels {
+
+//! Each slot is erased with probability p.
+struct bernoulli {
+    double p;
+};
+
+//! A good state that erases with probability epsilon, then bad states that erase all.
+struct fritchman {
+    double alpha; //!< the probability of leaving the good state
+    double beta;  //!< the probability of leaving a bad state, for the next in the chain
+    double epsilon;
+    int64_t bad_states;
+};
+
+//! The Fritchman channel with one bad state.
+inline fritchman gilbert_elliott(double alpha, double beta, double epsilon)
+{
+    return { alpha, beta, epsilon, 1 };
+}
+
+//! The first \p burst slots of every \p period are erased.
+struct periodic {
+    int64_t burst, period;
+};
+
+//! An adversary that keeps each window of w slots to a erasures, or one burst of b.
+struct sliding_window {
+    int64_t a, b, w;
+};
+
+//! A recorded pattern, non-zero where erased. After its end it repeats or erases nothing.
+struct trace {
+    std::vector<uint8_t> erased;
+    bool repeat = false;
+};
+
+using erasure_model = std::variant<bernoulli, fritchman, periodic, sliding_window, trace>;
+
+} // namespace gr::streamcode::channels

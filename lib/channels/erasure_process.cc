@@ -1,0 +1,124 @@
+// Each model becomes a function that draws its next slot. Seeds are part of the promise
+// to users, so the order and number of draws here must never change.
+
+#include "channels/erasure_process.h"
+
+#include <algorithm>
+#include <deque>
+
+namespace gr::streamcode::channels {
+namespace {
+
+auto slots_of(const bernoulli& m, random_source&)
+{
+    return [m](random_source& random) { return random.uniform() < m.p; };
+}
+
+//! State 0 is the good one. The chain starts in its stationary distribution.
+int64_t first_state(const fritchman& m, double u)
+{
+    const double weight = u * (m.beta + m.bad_states * m.alpha) - m.beta;
+    if (m.alpha == 0 || weight < 0)
+        return 0;
+    return std::min(m.bad_states, 1 + int64_t(weight / m.alpha));
+}
+
+auto slots_of(const fritchman& m, random_source& start)
+{
+    return [m, state = first_state(m, start.uniform())](random_source& random) mutable {
+        const double u = random.uniform();
+        if (state != 0) {
+            if (u < m.beta)
+                state = state == m.bad_states ? 0 : state + 1;
+            return true;
+        }
+        // One draw decides both the move and the erasure, independently.
+        if (u >= m.alpha)
+            return u < m.alpha + (1 - m.alpha) * m.epsilon;
+        state = 1;
+        return u < m.alpha * m.epsilon;
+    };
+}
+
+auto slots_of(const periodic& m, random_source&)
+{
+    return [m, phase = int64_t{ 0 }](random_source&) mutable {
+        const bool erased = phase < m.burst;
+        phase = phase + 1 == m.period ? 0 : phase + 1;
+        return erased;
+    };
+}
+
+auto slots_of(const trace& m, random_source&)
+{
+    return [m, next = size_t{ 0 }](random_source&) mutable {
+        if (next == m.erased.size() && m.repeat)
+            next = 0;
+        return next < m.erased.size() && m.erased[next++] != 0;
+    };
+}
+
+/*!
+ * For spells of up to two windows the adversary wants every slot, scattered slots or
+ * none, and gets those that keep the pattern admissible. Wanting every slot gives full
+ * bursts as close together as the rule allows.
+ */
+class adversary
+{
+public:
+    explicit adversary(const sliding_window& m) : d_model(m) {}
+
+    bool operator()(random_source& random)
+    {
+        const auto [a, b, w] = d_model;
+        if (d_spell == 0) {
+            const double mood = random.uniform();
+            d_appetite = mood < 0.35 ? 1 : mood < 0.65 ? 2.0 * a / w : 0;
+            d_spell = 1 + int64_t(random.uniform() * 2 * w);
+        }
+        d_spell--;
+        d_slot++;
+        if (!d_window.empty() && d_window.front() <= d_slot - w)
+            d_window.pop_front();
+
+        const int64_t count = d_window.size() + 1;
+        const bool allowed =
+            count <= a || (count <= b && d_slot - d_window.front() < count);
+        const bool erased = random.uniform() < d_appetite && allowed;
+        if (erased)
+            d_window.push_back(d_slot);
+        return erased;
+    }
+
+private:
+    sliding_window d_model;
+    std::deque<int64_t> d_window; //!< its erased slots
+    int64_t d_slot = 0, d_spell = 0;
+    double d_appetite = 0;
+};
+
+auto slots_of(const sliding_window& m, random_source&) { return adversary(m); }
+
+} // namespace
+
+erasure_process::erasure_process(const erasure_model& model, uint64_t seed)
+    : d_random(seed)
+{
+    set_model(model);
+}
+
+void erasure_process::set_model(const erasure_model& model)
+{
+    check(model);
+    std::visit(
+        [this](const auto& m) {
+            d_fill = [next = slots_of(m, d_random)](
+                         random_source& random, bool* erased, size_t count) mutable {
+                for (size_t i = 0; i < count; i++)
+                    erased[i] = next(random);
+            };
+        },
+        model);
+}
+
+} // namespace gr::streamcode::channels

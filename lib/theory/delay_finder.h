@@ -1,0 +1,46 @@
+#pragma once
+
+#include "theory/block_code.h"
+
+namespace gr::streamcode::theory {
+
+//! Tells from an erasure pattern alone when the decoder would recover each packet.
+class delay_finder
+{
+public:
+    static constexpr int16_t lost = -1;
+
+    explicit delay_finder(block_code c);
+
+    /*!
+     * Writes the recovery delay, or lost, for each of the rising slots erased[first] to
+     * erased[end - 1]. No slot is erased but the \p count in \p erased.
+     */
+    void
+    find(const int64_t* erased, size_t count, size_t first, size_t end, int16_t* delays);
+
+private:
+    //! Rising erased slots around one of them.
+    struct surroundings {
+        const int64_t *begin, *self, *end;
+    };
+
+    struct solved_diagonal {
+        int64_t start;
+        std::vector<int16_t>
+            determined_at; //!< for each erased message symbol: a coordinate
+    };
+
+    int16_t remembered_delay(surroundings s);
+    int16_t delay(surroundings s);
+    void solve(solved_diagonal& diagonal, surroundings s);
+
+    const block_code d_code;
+    std::vector<int16_t>
+        d_by_window; //!< 0 where unknown; empty if the window is too large
+    std::vector<solved_diagonal> d_diagonals; //!< the last k, by start modulo k
+    std::vector<element> d_rows;
+    std::vector<int> d_leads;
+};
+
+} // namespace gr::streamcode::theory
