@@ -1,0 +1,66 @@
+id: streamcode_pdu_decoder
+label: Streaming PDU Decoder
+category: '[Streaming Codes]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: streamcode.design(a=4, b=8, tau=11)
+-   id: timeout_ms
+    label: Timeout (ms)
+    dtype: real
+    default: '0'
+-   id: ordered
+    label: In order
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes:
+        module: [streamcode, streamcode.reference]
+    hide: ${ 'part' if implementation == 'cpp' else 'none' }
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+-   domain: message
+    id: lost
+    optional: true
+-   domain: message
+    id: stats
+    optional: true
+
+asserts:
+- ${ isinstance(code, streamcode.Code) }
+- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
+- ${ 0 <= timeout_ms <= 86400000 }
+
+templates:
+    imports: from gnuradio import streamcode
+    make: ${implementation.module}.pdu_decoder(${code}, ordered=${ordered}, timeout_ms=${timeout_ms})
+    callbacks:
+    - set_timeout_ms(${timeout_ms})
+
+documentation: |-
+    Takes frames, and delivers each packet once, as early as it can be known and at most tau slots late. The metadata gives slot, recovered and delay. Bad frames are counted and dropped.
+
+    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Timeout: set this on a live link. The deadline counts frames, so when the link goes dead, packets wait behind a gap. After this silence they come out. Choose more than the sender's Idle times (b + 1). 0 is off.
+    In order: hold later packets while an earlier one may still be recovered.
+
+    lost: a dictionary with the first slot and the count of each run given up.
+    stats: a dictionary of counters, after every 100 frames and every timeout.
+
+file_format: 1

@@ -1,0 +1,72 @@
+id: streamcode_pdu_encoder
+label: Streaming PDU Encoder
+category: '[Streaming Codes]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: streamcode.design(a=4, b=8, tau=11)
+-   id: idle_ms
+    label: Idle (ms)
+    dtype: real
+    default: '0'
+-   id: mtu
+    label: MTU (bytes)
+    dtype: int
+    default: '0'
+-   id: checksum
+    label: Checksum
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes:
+        module: [streamcode, streamcode.reference]
+    hide: ${ 'part' if implementation == 'cpp' else 'none' }
+
+inputs:
+-   domain: message
+    id: in
+-   domain: message
+    id: flush
+    optional: true
+
+outputs:
+-   domain: message
+    id: out
+-   domain: message
+    id: stats
+    optional: true
+
+asserts:
+- ${ isinstance(code, streamcode.Code) }
+- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
+- ${ 0 <= idle_ms <= 86400000 }
+- ${ mtu == 0 or mtu >= code.frame_size(0, checksum) }
+
+templates:
+    imports: from gnuradio import streamcode
+    make: ${implementation.module}.pdu_encoder(${code}, checksum=${checksum}, mtu=${mtu}, idle_ms=${idle_ms})
+    callbacks:
+    - set_idle_ms(${idle_ms})
+
+documentation: |-
+    Sends one frame for each PDU of bytes. A frame holds the packet and parity for earlier packets, so it is about n/k times as large.
+
+    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Idle: set this on a live link. Parity rides in later frames, so a source that goes quiet leaves its last packets unprotected. After each such silence a filler frame is sent, up to tau of them. Choose more than the usual time between packets. 0 is off.
+    MTU: packets that would make a larger frame are dropped, counted and logged. 0 is no limit.
+    Checksum: a CRC-32 on each frame. Turn it off only if the link has its own.
+
+    flush: any message sends the fillers at once. So does the end of the input.
+    stats: a dictionary of counters, after every 100 PDUs and every flush.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: streamcode_stream_encoder
+label: Streaming Encoder
+category: '[Streaming Codes]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: streamcode.design(a=4, b=8, tau=11)
+-   id: packet_bytes
+    label: Packet (bytes)
+    dtype: int
+    default: '1200'
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes:
+        module: [streamcode, streamcode.reference]
+    hide: ${ 'part' if implementation == 'cpp' else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ isinstance(code, streamcode.Code) }
+- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
+- ${ 1 <= packet_bytes <= 65000 }
+
+templates:
+    imports: from gnuradio import streamcode
+    make: ${implementation.module}.stream_encoder(${code}, ${packet_bytes})
+
+documentation: |-
+    Cuts a byte stream into packets, and writes a frame of code.coded_size(Packet) bytes for each, with no header. Tags stay with their packet.
+
+    At the end of the input it pads a partial packet with zeros and adds tau frames. The Python reference cannot see the end, so it needs those zeros in its input.
+
+    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+
+file_format: 1

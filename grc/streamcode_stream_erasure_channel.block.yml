@@ -1,0 +1,175 @@
+id: streamcode_stream_erasure_channel
+label: Stream Erasure Channel
+category: '[Streaming Codes]'
+flags: [python]
+
+parameters:
+-   id: frame_bytes
+    label: Frame (bytes)
+    dtype: int
+    default: '2400'
+-   id: model
+    label: Model
+    dtype: enum
+    default: gilbert_elliott
+    options: [gilbert_elliott, fritchman, bernoulli, periodic, sliding_window, trace, object]
+    option_labels: [Gilbert-Elliott, Fritchman, Bernoulli, Periodic, Sliding window, Trace file, Python object]
+-   id: alpha
+    label: Alpha (good to bad)
+    dtype: real
+    default: '0.01'
+    hide: ${ 'none' if model in ('gilbert_elliott', 'fritchman') else 'all' }
+-   id: beta
+    label: Beta (bad to next)
+    dtype: real
+    default: '0.5'
+    hide: ${ 'none' if model in ('gilbert_elliott', 'fritchman') else 'all' }
+-   id: epsilon
+    label: Epsilon (loss in good)
+    dtype: real
+    default: '0.01'
+    hide: ${ 'none' if model in ('gilbert_elliott', 'fritchman') else 'all' }
+-   id: bad_states
+    label: Bad states
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if model == 'fritchman' else 'all' }
+-   id: p
+    label: Probability
+    dtype: real
+    default: '0.05'
+    hide: ${ 'none' if model == 'bernoulli' else 'all' }
+-   id: burst
+    label: Burst
+    dtype: int
+    default: '8'
+    hide: ${ 'none' if model == 'periodic' else 'all' }
+-   id: period
+    label: Period
+    dtype: int
+    default: '32'
+    hide: ${ 'none' if model == 'periodic' else 'all' }
+-   id: a
+    label: Erasures (a)
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if model == 'sliding_window' else 'all' }
+-   id: b
+    label: Burst (b)
+    dtype: int
+    default: '8'
+    hide: ${ 'none' if model == 'sliding_window' else 'all' }
+-   id: w
+    label: Window (w)
+    dtype: int
+    default: '12'
+    hide: ${ 'none' if model == 'sliding_window' else 'all' }
+-   id: trace_file
+    label: Trace file
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if model == 'trace' else 'all' }
+-   id: repeat
+    label: Repeat
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if model == 'trace' else 'all' }
+-   id: model_object
+    label: Object
+    dtype: raw
+    default: streamcode.channels.Bernoulli(0.05)
+    hide: ${ 'none' if model == 'object' else 'all' }
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: ${ 'all' if model in ('periodic', 'trace') else 'none' }
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes:
+        module: [streamcode, streamcode.reference]
+    hide: ${ 'part' if implementation == 'cpp' else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ frame_bytes >= 1 }
+- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= alpha <= 1 }
+- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= beta <= 1 }
+- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= epsilon <= 1 }
+- ${ model != 'fritchman' or 1 <= bad_states <= 256 }
+- ${ model != 'bernoulli' or 0 <= p <= 1 }
+- ${ model != 'periodic' or 0 <= burst <= period > 0 }
+- ${ model != 'sliding_window' or 1 <= a <= b < w }
+- ${ model != 'trace' or trace_file != '' }
+- ${ model != 'object' or isinstance(model_object, streamcode.channels.Model) }
+- ${ seed >= 0 }
+
+templates:
+    imports: from gnuradio import streamcode
+    make: |-
+        ${implementation.module}.stream_erasure_channel(\
+        % if model == 'gilbert_elliott':
+        streamcode.channels.GilbertElliott(${alpha}, ${beta}, ${epsilon})\
+        % elif model == 'fritchman':
+        streamcode.channels.Fritchman(${alpha}, ${beta}, ${epsilon}, ${bad_states})\
+        % elif model == 'bernoulli':
+        streamcode.channels.Bernoulli(${p})\
+        % elif model == 'periodic':
+        streamcode.channels.Periodic(${burst}, ${period})\
+        % elif model == 'sliding_window':
+        streamcode.channels.SlidingWindow(${a}, ${b}, ${w})\
+        % elif model == 'trace':
+        streamcode.channels.Trace.load(${trace_file}, repeat=${repeat})\
+        % else:
+        ${model_object}\
+        % endif
+        , ${frame_bytes}, seed=${seed})
+    callbacks:
+    - |-
+        set_model(\
+        % if model == 'gilbert_elliott':
+        streamcode.channels.GilbertElliott(${alpha}, ${beta}, ${epsilon})\
+        % elif model == 'fritchman':
+        streamcode.channels.Fritchman(${alpha}, ${beta}, ${epsilon}, ${bad_states})\
+        % elif model == 'bernoulli':
+        streamcode.channels.Bernoulli(${p})\
+        % elif model == 'periodic':
+        streamcode.channels.Periodic(${burst}, ${period})\
+        % elif model == 'sliding_window':
+        streamcode.channels.SlidingWindow(${a}, ${b}, ${w})\
+        % elif model == 'trace':
+        streamcode.channels.Trace.load(${trace_file}, repeat=${repeat})\
+        % else:
+        ${model_object}\
+        % endif
+        )
+
+documentation: |-
+    Zeroes the frames of a byte stream that a model erases, and tags the first byte of each "erased".
+
+    Frame: what the encoder writes for each packet, such as code.coded_size(1200).
+
+    Gilbert-Elliott: a good state that erases with probability Epsilon, and a bad state that erases everything. Alpha and Beta are the probabilities of leaving each.
+    Fritchman: the same, with a chain of bad states.
+    Bernoulli: each slot is erased independently.
+    Periodic: the first Burst slots of every Period.
+    Sliding window: an adversary that keeps every window of w slots to a erasures, or one burst of b.
+    Trace file: 0 and 1 (1 is lost), or the sequence numbers that arrived.
+    Python object: any model of streamcode.channels, such as Trace.load() with options.
+
+    A seed gives the same erasures everywhere. The model's parameters can follow a slider.
+
+file_format: 1

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/streamcode/code.h>
+
+namespace gr::streamcode {
+
+struct encoder_stats {
+    uint64_t packets = 0;   //!< frames sent with a packet
+    uint64_t fillers = 0;   //!< frames sent with parity alone
+    uint64_t too_long = 0;  //!< PDUs dropped for their size
+    uint64_t malformed = 0; //!< messages dropped because they were no PDUs of bytes
+};
+
+/*!
+ * Sends one frame on "out" for each PDU on "in".
+ *
+ * A message on "flush", and the end of the input, send the fillers that protect the last
+ * packets. "stats" publishes the counters.
+ */
+class pdu_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<pdu_encoder>;
+
+    /*!
+     * \param checksum end each frame with a CRC-32
+     * \param mtu drop packets that would make a larger frame; 0 for no limit
+     * \param idle_ms send a filler after each such silence, up to tau; 0 for never
+     */
+    static sptr
+    make(const code& c, bool checksum = true, size_t mtu = 0, double idle_ms = 0);
+
+    virtual encoder_stats stats() const = 0;
+    virtual size_t max_payload() const = 0;
+    virtual double idle_ms() const = 0;
+    virtual void set_idle_ms(double idle_ms) = 0;
+};
+
+} // namespace gr::streamcode

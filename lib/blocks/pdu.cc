@@ -1,0 +1,44 @@
+#include "blocks/pdu.h"
+
+#include <climits>
+
+namespace gr::streamcode {
+namespace {
+
+//! pmt::is_dict looks at the first link only, and later calls throw on a bad one.
+bool is_list_of_pairs(pmt::pmt_t list)
+{
+    while (pmt::is_pair(list) && pmt::is_pair(pmt::car(list)))
+        list = pmt::cdr(list);
+    return pmt::is_null(list);
+}
+
+} // namespace
+
+std::optional<pdu> read_pdu(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message))
+        return std::nullopt;
+    pdu read{ pmt::car(message), nullptr, 0 };
+    const pmt::pmt_t vector = pmt::cdr(message);
+    if (!pmt::is_u8vector(vector) || !is_list_of_pairs(read.metadata))
+        return std::nullopt;
+    if (pmt::length(vector) > 0)
+        read.data = pmt::u8vector_elements(vector, read.bytes);
+    return read;
+}
+
+pmt::pmt_t from_count(uint64_t count)
+{
+    return count <= LONG_MAX ? pmt::from_long(count) : pmt::from_uint64(count);
+}
+
+pmt::pmt_t make_counter_dict(counter_list counters)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    for (auto counter = std::rbegin(counters); counter != std::rend(counters); ++counter)
+        dict = pmt::acons(pmt::intern(counter->first), from_count(counter->second), dict);
+    return dict;
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,45 @@
+#include "blocks/pdu_block.h"
+
+namespace gr::streamcode {
+namespace {
+
+constexpr uint64_t messages_per_stats = 100;
+
+} // namespace
+
+pdu_block::pdu_block()
+{
+    message_port_register_in(symbols().in);
+    message_port_register_out(symbols().out);
+    message_port_register_out(symbols().stats);
+    set_msg_handler(symbols().in, [this](const pmt::pmt_t& message) { handle(message); });
+
+    // What stop() publishes is often lost, so the tail goes out before "done" is obeyed.
+    set_msg_handler(d_system_port, [this](const pmt::pmt_t& message) {
+        if (pmt::is_pair(message) && pmt::eq(pmt::car(message), d_pmt_done))
+            drain_and_flush();
+        system_handler(message);
+    });
+}
+
+void pdu_block::drain_and_flush()
+{
+    for (size_t waiting = nmsgs(symbols().in); waiting > 0; waiting--)
+        if (const pmt::pmt_t message = delete_head_nowait(symbols().in))
+            handle(message);
+    const std::lock_guard lock(d_mutex);
+    on_flush();
+    publish_stats();
+}
+
+void pdu_block::handle(const pmt::pmt_t& message)
+{
+    const std::lock_guard lock(d_mutex);
+    on_message(message);
+    if (++d_handled % messages_per_stats == 0) {
+        publish_stats();
+        d_backlog.note(*d_logger, nmsgs(symbols().in));
+    }
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,129 @@
+#include <gnuradio/streamcode/pdu_encoder.h>
+
+#include "blocks/pdu_block.h"
+#include "blocks/silence_timer.h"
+#include <gnuradio/streamcode/encoder.h>
+
+namespace gr::streamcode {
+namespace {
+
+class pdu_encoder_impl : public pdu_encoder, public pdu_block
+{
+public:
+    pdu_encoder_impl(const code& c, bool checksum, size_t mtu, double idle_ms)
+        : gr::block(
+              "pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          d_encoder(c, { checksum, mtu, std::nullopt, 0 }),
+          d_idle("idle_ms", idle_ms, d_mutex, [this] { return on_idle(); })
+    {
+        message_port_register_in(symbols().flush);
+        set_msg_handler(symbols().flush,
+                        [this](const pmt::pmt_t&) { drain_and_flush(); });
+    }
+
+    bool start() override
+    {
+        d_idle.start();
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_idle.stop();
+        return true;
+    }
+
+    encoder_stats stats() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_stats;
+    }
+
+    size_t max_payload() const override { return d_encoder.max_payload(); }
+
+    double idle_ms() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_idle.period_ms();
+    }
+
+    void set_idle_ms(double idle_ms) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_idle.set_period_ms(idle_ms);
+    }
+
+private:
+    void on_message(const pmt::pmt_t& message) override
+    {
+        const auto packet = read_pdu(message);
+        if (!packet) {
+            warn_malformed(*d_logger, ++d_stats.malformed);
+        } else if (packet->bytes > max_payload()) {
+            warn_sparingly(*d_logger,
+                           ++d_stats.too_long,
+                           "Dropped a PDU of " + std::to_string(packet->bytes) +
+                               " bytes: the largest that fits is " +
+                               std::to_string(max_payload()) + ".");
+        } else {
+            d_stats.packets++;
+            send(packet->metadata, packet->bytes, [&](uint8_t* frame) {
+                d_encoder.encode(packet->data, packet->bytes, frame);
+            });
+            d_idle.note_input();
+        }
+    }
+
+    void on_flush() override
+    {
+        while (d_encoder.fillers_due() > 0)
+            send_filler();
+    }
+
+    bool on_idle()
+    {
+        if (d_encoder.fillers_due() > 0 && !has_backlog()) {
+            send_filler();
+            publish_stats();
+        }
+        return d_encoder.fillers_due() > 0;
+    }
+
+    void send_filler()
+    {
+        d_stats.fillers++;
+        send(
+            pmt::make_dict(), 0, [&](uint8_t* frame) { d_encoder.encode_filler(frame); });
+    }
+
+    template <class Writer>
+    void send(const pmt::pmt_t& metadata, size_t payload_bytes, Writer write)
+    {
+        size_t bytes = d_encoder.next_frame_size(payload_bytes);
+        const pmt::pmt_t frame = pmt::make_u8vector(bytes, 0);
+        write(pmt::u8vector_writable_elements(frame, bytes));
+        message_port_pub(symbols().out, pmt::cons(metadata, frame));
+    }
+
+    pmt::pmt_t counters() const override
+    {
+        return make_counter_dict({ { "packets", d_stats.packets },
+                                   { "fillers", d_stats.fillers },
+                                   { "too_long", d_stats.too_long },
+                                   { "malformed", d_stats.malformed } });
+    }
+
+    encoder d_encoder;
+    encoder_stats d_stats;
+    silence_timer d_idle; // last, so that its thread ends before the others are destroyed
+};
+
+} // namespace
+
+pdu_encoder::sptr
+pdu_encoder::make(const code& c, bool checksum, size_t mtu, double idle_ms)
+{
+    return gnuradio::make_block_sptr<pdu_encoder_impl>(c, checksum, mtu, idle_ms);
+}
+
+} // namespace gr::streamcode

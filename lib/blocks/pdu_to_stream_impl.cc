@@ -1,0 +1,88 @@
+#include <gnuradio/streamcode/pdu_to_stream.h>
+
+#include "blocks/pdu.h"
+#include "blocks/symbols.h"
+#include "blocks/warnings.h"
+
+#include <atomic>
+#include <deque>
+
+namespace gr::streamcode {
+namespace {
+
+// The scheduler drops messages from a port with no handler, and ends a source that was
+// told "done" as soon as it writes nothing. So this block has a handler, and always
+// writes while it holds data.
+class pdu_to_stream_impl : public pdu_to_stream
+{
+public:
+    explicit pdu_to_stream_impl(const std::string& length_tag)
+        : gr::block(
+              "pdu_to_stream", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
+          d_length_tag(pmt::intern(length_tag))
+    {
+        message_port_register_in(symbols().in);
+        set_msg_handler(symbols().in,
+                        [this](const pmt::pmt_t& message) { keep(message); });
+    }
+
+    uint64_t dropped() const override { return d_dropped; }
+
+    int general_work(int noutput_items,
+                     gr_vector_int&,
+                     gr_vector_const_void_star&,
+                     gr_vector_void_star& output_items) override
+    {
+        auto* out = static_cast<uint8_t*>(output_items[0]);
+        size_t written = 0;
+        while (!d_waiting.empty() && written < size_t(noutput_items)) {
+            const pdu packet = *read_pdu(d_waiting.front());
+            if (d_offset == 0)
+                add_tags(packet, nitems_written(0) + written);
+            const size_t count =
+                std::min(packet.bytes - d_offset, noutput_items - written);
+            std::copy_n(packet.data + d_offset, count, out + written);
+            written += count;
+            d_offset = (d_offset + count) % packet.bytes;
+            if (d_offset == 0)
+                d_waiting.pop_front();
+        }
+        return written;
+    }
+
+private:
+    void keep(const pmt::pmt_t& message)
+    {
+        if (const auto packet = read_pdu(message); !packet || packet->bytes == 0) {
+            warn_sparingly(*d_logger,
+                           ++d_dropped,
+                           "Dropped a message that is empty or not a PDU of bytes.");
+            return;
+        }
+        d_waiting.push_back(message);
+        d_backlog.note(*d_logger, d_waiting.size());
+    }
+
+    void add_tags(const pdu& packet, uint64_t offset)
+    {
+        add_item_tag(0, offset, d_length_tag, pmt::from_long(packet.bytes), alias_pmt());
+        for (pmt::pmt_t rest = packet.metadata; pmt::is_pair(rest); rest = pmt::cdr(rest))
+            if (pmt::caar(rest) != d_length_tag)
+                add_item_tag(0, offset, pmt::caar(rest), pmt::cdar(rest), alias_pmt());
+    }
+
+    const pmt::pmt_t d_length_tag;
+    std::deque<pmt::pmt_t> d_waiting;
+    size_t d_offset = 0; //!< into the first waiting PDU
+    std::atomic<uint64_t> d_dropped = 0;
+    backlog_watch d_backlog;
+};
+
+} // namespace
+
+pdu_to_stream::sptr pdu_to_stream::make(const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<pdu_to_stream_impl>(length_tag);
+}
+
+} // namespace gr::streamcode

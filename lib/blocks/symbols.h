@@ -1,0 +1,26 @@
+#pragma once
+
+#include <pmt/pmt.h>
+
+namespace gr::streamcode {
+
+//! The names of ports, keys and tags. Interning takes a lock, so it is done once.
+struct symbol_table {
+    const pmt::pmt_t in = pmt::intern("in");
+    const pmt::pmt_t out = pmt::intern("out");
+    const pmt::pmt_t flush = pmt::intern("flush");
+    const pmt::pmt_t stats = pmt::intern("stats");
+    const pmt::pmt_t lost = pmt::intern("lost");
+    const pmt::pmt_t slot = pmt::intern("slot");
+    const pmt::pmt_t recovered = pmt::intern("recovered");
+    const pmt::pmt_t delay = pmt::intern("delay");
+    const pmt::pmt_t erased = pmt::intern("erased");
+};
+
+inline const symbol_table& symbols()
+{
+    static const symbol_table table;
+    return table;
+}
+
+} // namespace gr::streamcode
