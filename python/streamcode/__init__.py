@@ -1,0 +1,64 @@
+"""Streaming codes for GNU Radio: repair burst and random packet loss within a deadline.
+
+>>> code = design(a=4, b=8, tau=11)
+>>> encoder, decoder = Encoder(code), Decoder(code)
+>>> frames = [encoder.encode(b"hello"), *encoder.flush()]
+>>> [packet.payload for frame in frames[1:] for packet in decoder.decode(frame)]
+[b'hello']
+
+The public API is what `__all__` lists here, in `channels` and in `reference`.
+"""
+
+from . import channels, reference
+from ._blocks import (
+    pdu_decoder,
+    pdu_encoder,
+    pdu_erasure_channel,
+    pdu_to_stream,
+    stream_decoder,
+    stream_encoder,
+    stream_erasure_channel,
+)
+from ._codec import Decoder, Encoder, kernel_name
+from ._records import ChannelStats, DecoderStats, EncoderStats, Packet
+from .analysis.exact import loss_probability
+from .analysis.planner import Candidate, plan
+from .analysis.simulation import Simulation, simulate, sweep
+from .codes.bounds import rate_bound
+from .codes.code import Code
+from .codes.design import design, design_from_distance
+from .codes.distance import column_distance, column_span
+from .codes.verification import Verdict, verify
+
+__all__ = [
+    "Candidate",
+    "ChannelStats",
+    "Code",
+    "Decoder",
+    "DecoderStats",
+    "Encoder",
+    "EncoderStats",
+    "Packet",
+    "Simulation",
+    "Verdict",
+    "channels",
+    "column_distance",
+    "column_span",
+    "design",
+    "design_from_distance",
+    "kernel_name",
+    "loss_probability",
+    "pdu_decoder",
+    "pdu_encoder",
+    "pdu_erasure_channel",
+    "pdu_to_stream",
+    "plan",
+    "rate_bound",
+    "reference",
+    "simulate",
+    "stream_decoder",
+    "stream_encoder",
+    "stream_erasure_channel",
+    "sweep",
+    "verify",
+]

@@ -1,0 +1,105 @@
+"""The C++ blocks, taking the package's codes and models. docs/blocks.md describes them."""
+
+from __future__ import annotations
+
+from . import _checks, _native
+from ._records import ChannelStats, DecoderStats, EncoderStats, snapshot
+from .channels.model import Model, native_model
+from .codes.code import Code, wire_code
+
+
+class pdu_encoder(_native.pdu_encoder):
+    """Sends one frame on "out" for each PDU on "in".
+
+    A message on "flush", and the end of the input, send the fillers that protect the last
+    packets. "stats" publishes the counters.
+
+    Args:
+        code: The code, which the decoder must share.
+        checksum: End each frame with a CRC-32.
+        mtu: Drop and count packets that would make frames larger than this; 0 for no limit.
+        idle_ms: Send a filler after each such silence, up to tau of them; 0 for never.
+    """
+
+    def __init__(
+        self, code: Code, checksum: bool = True, mtu: int | None = 0, idle_ms: float = 0
+    ) -> None:
+        idle_ms = _checks.real("idle_ms", idle_ms)
+        super().__init__(wire_code(code), bool(checksum), _checks.mtu(mtu), idle_ms)
+
+    def stats(self) -> EncoderStats:
+        return snapshot(EncoderStats, super().stats())
+
+
+class pdu_decoder(_native.pdu_decoder):
+    """Takes frames on "in", and sends packets on "out" with slot, recovered and delay.
+
+    "lost" publishes the slot and count of each run given up, and "stats" the counters.
+
+    Args:
+        code: The encoder's code.
+        ordered: Hold later packets while an earlier one may still be recovered.
+        timeout_ms: Give up all gaps after such a silence; 0 for never.
+    """
+
+    def __init__(self, code: Code, ordered: bool = True, timeout_ms: float = 0) -> None:
+        super().__init__(wire_code(code), bool(ordered), _checks.real("timeout_ms", timeout_ms))
+
+    def stats(self) -> DecoderStats:
+        return snapshot(DecoderStats, super().stats())
+
+
+class pdu_erasure_channel(_native.pdu_erasure_channel):
+    """Drops the PDUs that `model.sample(slots, seed)` marks, and passes the others."""
+
+    def __init__(self, model: Model, seed: int = 0) -> None:
+        super().__init__(native_model(model), _checks.seed(seed))
+
+    def set_model(self, model: Model) -> None:
+        """Start another model at the next PDU. The flowgraph may be running."""
+        super().set_model(native_model(model))
+
+    def stats(self) -> ChannelStats:
+        return snapshot(ChannelStats, super().stats())
+
+
+class pdu_to_stream(_native.pdu_to_stream):
+    """Writes the PDUs on "in" as a tagged byte stream for a modulator, and loses none."""
+
+    def __init__(self, length_tag: str = "packet_len") -> None:
+        super().__init__(length_tag)
+
+
+class stream_encoder(_native.stream_encoder):
+    """Writes `code.coded_size(packet_bytes)` bytes for each packet of a byte stream.
+
+    At the end it pads a partial packet with zeros, and adds tau frames of zero payload.
+    """
+
+    def __init__(self, code: Code, packet_bytes: int) -> None:
+        super().__init__(wire_code(code), _checks.packet_bytes(packet_bytes))
+
+
+class stream_decoder(_native.stream_decoder):
+    """Writes packet t after frame t + tau; as zeros with the tag "erased" if it is lost."""
+
+    def __init__(self, code: Code, packet_bytes: int) -> None:
+        super().__init__(wire_code(code), _checks.packet_bytes(packet_bytes))
+
+    def stats(self) -> DecoderStats:
+        return snapshot(DecoderStats, super().stats())
+
+
+class stream_erasure_channel(_native.stream_erasure_channel):
+    """Zeroes the frames that `model.sample(slots, seed)` marks, and tags them "erased"."""
+
+    def __init__(self, model: Model, frame_bytes: int, seed: int = 0) -> None:
+        frame_bytes = _checks.integer("frame_bytes", frame_bytes, 1)
+        super().__init__(native_model(model), frame_bytes, _checks.seed(seed))
+
+    def set_model(self, model: Model) -> None:
+        """Start another model at the next frame. The flowgraph may be running."""
+        super().set_model(native_model(model))
+
+    def stats(self) -> ChannelStats:
+        return snapshot(ChannelStats, super().stats())

@@ -1,0 +1,171 @@
+"""Which code to use on a channel."""
+
+from __future__ import annotations
+
+import bisect
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from .. import _checks
+from ..channels import Model, Periodic, Trace
+from ..channels.markov import MarkovModel
+from ..channels.model import check_model
+from ..codes.bounds import MAX_TAU, rate_bound
+from ..codes.code import Code
+from ..codes.constructions import AUTOMATIC, CONSTRUCTIONS
+from ..codes.design import design, fitting_constructions
+from .exact import loss_probability
+from .parallel import run_all
+from .progress import Progress
+from .reed_solomon import reed_solomon_loss
+from .simulation import run
+
+LARGEST_EXACT_TAU = 12
+LARGEST_COMPLETE_TAU = 20
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A code, and the fraction of packets that it loses."""
+
+    code: Code
+    loss: float
+    interval: tuple[float, float] | None
+    """The 95% confidence interval if `loss` was simulated, and None if it is exact."""
+    reed_solomon_loss: float
+    """What block Reed-Solomon loses at the same rate and deadline."""
+    meets_target: bool
+    """Whether the loss, with all of its interval, is within the target. True if none is set."""
+
+
+class Choice(NamedTuple):
+    a: int
+    b: int
+    construction: str
+
+
+def plan(
+    model: Model,
+    tau: int,
+    min_rate: float | Fraction | None = None,
+    *,
+    target_loss: float | None = None,
+    slots: int | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> list[Candidate]:
+    """Rank the codes with deadline tau for a channel, the best first.
+
+    With `min_rate` alone, the best loses the fewest packets. With `target_loss`, the best
+    has the highest rate among those that meet the target; those that miss it follow.
+
+    Losses are exact up to tau = 12, and on a trace. Otherwise each code is simulated on the
+    same `slots` slots, by default up to ten million. Up to tau = 20 every construction and
+    (a, b) is ranked. Above that, each construction and a gets only its deciding b: the
+    largest that the rate allows, or the smallest that meets the target.
+
+    >>> from gnuradio.streamcode import channels
+    >>> print(plan(channels.Bernoulli(0.1), tau=5, min_rate=0.5)[0].code)
+    mds (a=3, b=3, tau=5)
+    """
+    tau, check = _checks.integer("tau", tau, 1, MAX_TAU), _checks.real
+    if min_rate is None and target_loss is None:
+        raise ValueError("A plan needs min_rate or target_loss.")
+    if target_loss is not None and not 0 <= check("target_loss", target_loss) <= 1:
+        raise ValueError(f"target_loss must be in [0, 1], not {target_loss}.")
+    if min_rate is not None and not 0 <= check("min_rate", min_rate) <= tau / (tau + 1):
+        raise ValueError(
+            f"min_rate must be from 0 to {tau}/{tau + 1}, the highest rate at tau={tau}, "
+            f"not {min_rate}."
+        )
+    slots = default_slots(model, tau) if slots is None else _checks.integer("slots", slots, 1)
+    judge = Judge(check_model(model), tau, target_loss, slots, _checks.seed(seed))
+
+    ladders = list(_ladders(tau, Fraction(float(min_rate or 0)).limit_denominator(10**6)))
+    if tau > LARGEST_COMPLETE_TAU and target_loss is not None:
+        with Progress("planning", len(ladders), progress) as shown:
+            found = _climb(ladders, judge, shown)
+    else:
+        first = 0 if tau <= LARGEST_COMPLETE_TAU else -1
+        choices = [choice for ladder in ladders for choice in ladder[first:]]
+        with Progress("planning", len(choices), progress) as shown:
+            jobs = ((judge.build(choice), shown) for choice in choices)
+            found = run_all(judge.measure, jobs)
+    return sorted(found, key=functools.partial(_rank, has_target=target_loss is not None))
+
+
+def default_slots(model: Model, tau: int) -> int:
+    """As many slots as take a fraction of a second for each code."""
+    work_per_slot = check_model(model).loss_rate * tau
+    return int(min(1e7, max(2e5, round(2e6 / max(work_per_slot, 1e-9), -5))))
+
+
+@dataclass(frozen=True)
+class Judge:
+    model: Model
+    tau: int
+    target_loss: float | None
+    slots: int
+    seed: int
+
+    def build(self, choice: Choice) -> Code:
+        return design(choice.a, choice.b, self.tau, choice.construction)
+
+    def measure(self, code: Code, shown: Progress | None = None) -> Candidate:
+        interval = None
+        if isinstance(self.model, Trace | Periodic) or (
+            isinstance(self.model, MarkovModel) and self.tau <= LARGEST_EXACT_TAU
+        ):
+            loss = loss_probability(code, self.model)
+        else:
+            keep_going = (lambda _: shown.advance(0)) if shown else None
+            result = run(code, self.model, self.slots, self.seed, keep_going)
+            loss, interval = result.loss_rate, result.interval
+        if shown:
+            shown.advance()
+        meets = self.target_loss is None or (interval[1] if interval else loss) <= self.target_loss
+        baseline = reed_solomon_loss(self.model, code.rate, self.tau)
+        return Candidate(code, loss, interval, baseline, meets)
+
+
+def _ladders(tau: int, min_rate: Fraction) -> Iterator[list[Choice]]:
+    """For each a and construction, the choices that the rate allows, by rising b."""
+    usable = CONSTRUCTIONS if tau <= LARGEST_COMPLETE_TAU else AUTOMATIC
+    for a in range(1, tau + 1):
+        fits = {
+            b: fitting_constructions(a, b, tau)
+            for b in range(a, tau + 1)
+            if rate_bound(a, b, tau) >= min_rate
+        }
+        for each in usable:
+            if ladder := [Choice(a, b, each.name) for b in fits if each.name in fits[b]]:
+                yield ladder
+
+
+def _climb(ladders: list[list[Choice]], judge: Judge, shown: Progress) -> list[Candidate]:
+    """Bisect each ladder for the target, over the rungs that could match the best rate yet."""
+    found: dict[Choice, Candidate] = {}
+
+    def meets_target(choice: Choice) -> bool:
+        if choice not in found:
+            found[choice] = judge.measure(judge.build(choice))
+        return found[choice].meets_target
+
+    for ladder in ladders:
+        best = max((each.code.rate for each in found.values() if each.meets_target), default=0)
+        rungs = [each for each in ladder if rate_bound(each.a, each.b, judge.tau) >= best]
+        if rungs and meets_target(rungs[-1]):
+            bisect.bisect_left(rungs, True, key=meets_target)
+        shown.advance()
+    return list(found.values())
+
+
+def _rank(candidate: Candidate, has_target: bool) -> tuple[object, ...]:
+    """Equal losses go to the code with more parity, and then to what "auto" prefers."""
+    code = candidate.code
+    preference = [each.name for each in CONSTRUCTIONS].index(code.construction)
+    saving = -code.rate if has_target and candidate.meets_target else 0
+    return saving, float(f"{candidate.loss:.9g}"), code.rate, preference, code.a

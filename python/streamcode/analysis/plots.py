@@ -1,0 +1,160 @@
+"""The pictures. They need no display, and leave Matplotlib's global state alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._records import Packet
+from .._text import FilePath
+from ..codes.code import Code
+from ..codes.fields import integers
+from .simulation import Simulation
+
+# The palette of Okabe and Ito, which survives colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+MARKERS = "os^vDP"
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The loss of one scheme at each value of a swept parameter."""
+
+    name: str
+    exact: Sequence[float] | None
+    simulated: Sequence[Simulation] | None
+
+
+def new_figure(width: float, height: float) -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise ValueError("Plots need Matplotlib. Install python3-matplotlib.") from None
+    return Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+
+
+def plot_losses(
+    path: FilePath, title: str, parameter: str, values: Sequence[float], curves: Sequence[Curve]
+) -> None:
+    """Draw exact losses as lines, and simulated ones as points with their intervals."""
+    figure = new_figure(8, 5.4)
+    axes = figure.subplots()
+    x, any_loss = np.array(values), False
+    for index, curve in enumerate(curves):
+        style: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)], "markersize": 4.5}
+        marker = MARKERS[index % len(MARKERS)]
+        if curve.simulated is None:
+            style |= {"color": "0.35", "linestyle": "--"}
+        else:
+            rates = np.array([each.loss_rate or np.nan for each in curve.simulated])
+            low, high = np.array([each.interval for each in curve.simulated]).T
+            axes.plot([], [], marker=marker, label=curve.name, **style)
+            axes.errorbar(x, rates, [rates - low, high - rates], fmt=marker, lw=0.8, **style)
+            any_loss |= any(each.lost for each in curve.simulated)
+        if curve.exact is not None:
+            label = curve.name if curve.simulated is None else None
+            axes.plot(x, [loss or np.nan for loss in curve.exact], label=label, lw=1.3, **style)
+            any_loss |= any(curve.exact)
+    if any_loss:
+        axes.set_yscale("log")
+    else:
+        axes.text(0.5, 0.5, "no packet was lost", ha="center", transform=axes.transAxes)
+    if x.min() > 0 and x.max() >= 10 * x.min():
+        axes.set_xscale("log")
+    axes.set(title=title, xlabel=parameter, ylabel="packet-loss probability")
+    axes.grid(which="both", alpha=0.25)
+    axes.legend(title="lines: exact; points: simulated, 95%", fontsize=9, title_fontsize=9)
+    figure.savefig(path)
+
+
+def plot_coverage(path: FilePath, covered: Mapping[str, Sequence[tuple[int, int, int]]]) -> None:
+    """Draw each construction's parameter sets (a, b, tau) in a panel of its own."""
+    figure = new_figure(9, 8)
+    largest = max(tau for sets in covered.values() for _, _, tau in sets)
+    limits, ticks = (0, largest), range(0, largest + 1, 5)
+    for index, (name, sets) in enumerate(covered.items()):
+        axes = figure.add_subplot(2, 2, index + 1, projection="3d")
+        axes.scatter(*np.array(sets).T, s=7, color=COLOURS[index])
+        axes.set(xlabel="a", ylabel="b", zlabel="tau", xlim=limits, ylim=limits, zlim=limits)
+        axes.set(xticks=ticks, yticks=ticks, zticks=ticks)
+        axes.set_title(f"Construction {name}: {len(sets):,} parameter sets")
+        axes.view_init(elev=18, azim=-35)
+    figure.savefig(path)
+
+
+def plot_structure(path: FilePath, code: Code) -> None:
+    """Draw where the parity-check and generator matrices hold 0, 1 and other elements."""
+    figure = new_figure(8, min(9, 8 * (code.k + code.b) / code.n + 0.5))
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    shades = {"0": "white", "1": ORANGE, "other": BLUE}
+    matrices = {"parity check H": code.parity_check, "generator [I | P]": code.generator}
+    panels = figure.subplots(2, 1, gridspec_kw={"height_ratios": [code.b, code.k]})
+    for axes, (name, matrix) in zip(panels, matrices.items(), strict=True):
+        rows, columns = (np.arange(size + 1) - 0.5 for size in matrix.shape)
+        axes.pcolormesh(
+            columns,
+            rows,
+            np.minimum(integers(matrix), 2),
+            cmap=ListedColormap(list(shades.values())),
+            vmin=0,
+            vmax=2,
+            edgecolors="0.8" if code.n <= 64 else "none",
+            linewidth=0.4,
+        )
+        axes.axvline(code.k - 0.5, color="black", lw=1.2)
+        axes.set(title=name, aspect="equal", ylim=(rows[-1], rows[0]))
+        axes.locator_params(integer=True, min_n_ticks=1)
+    panels[1].set_xlabel("coordinate: k message symbols, then b parity symbols")
+    keys = [Patch(facecolor=shade, edgecolor="0.5", label=name) for name, shade in shades.items()]
+    panels[0].legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
+    figure.suptitle(f"{code} over {code.field.name}")
+    figure.savefig(path)
+
+
+def plot_timeline(path: FilePath, code: Code, sent: int, packets: Sequence[Packet]) -> None:
+    """Draw what became of each erased packet, and each packet's delay against the deadline."""
+    recovered = [packet for packet in packets if packet.recovered]
+    held = [packet for packet in packets if packet.delay and not packet.recovered]
+    lost = sorted(set(range(sent)) - {packet.slot for packet in packets})
+    rows = {
+        "lost": (lost, RED),
+        "recovered": ([packet.slot for packet in recovered], GREEN),
+        "erased": (lost + [packet.slot for packet in recovered], "0.3"),
+    }
+    figure = new_figure(10, 5)
+    top, bottom = figure.subplots(2, 1, sharex=True, gridspec_kw={"height_ratios": [1, 2]})
+    for row, (slots, colour) in enumerate(rows.values()):
+        top.vlines(slots, row - 0.35, row + 0.35, color=colour, lw=1)
+    top.set_yticks(
+        range(len(rows)), [f"{name} ({len(slots):,})" for name, (slots, _) in rows.items()]
+    )
+    top.set(title=f"{sent:,} packets under {code}", ylim=(-0.6, 2.6))
+
+    for group, colour, name in (
+        (held, "0.7", "arrived, held for order"),
+        (recovered, GREEN, "recovered"),
+    ):
+        points = [packet.slot for packet in group], [packet.delay for packet in group]
+        bottom.plot(*points, ".", color=colour, markersize=4, label=name)
+    bottom.axhline(
+        code.tau, color=RED, ls="--", lw=1, zorder=0, label=f"deadline, tau = {code.tau}"
+    )
+    bottom.set(
+        xlabel="slot", ylabel="delay in slots", xlim=(-1, sent + 1), ylim=(0, code.tau * 1.25)
+    )
+    bottom.locator_params(integer=True)
+    bottom.legend(loc="upper center", ncol=3, fontsize=9, frameon=False)
+    figure.savefig(path)

@@ -1,0 +1,40 @@
+"""Shows how far a long computation is."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+
+
+class Progress:
+    """Writes to stderr once the work has taken two seconds. Threads may share it."""
+
+    def __init__(self, label: str, total: int, shown: bool = True) -> None:
+        self._label, self._total, self._shown = label, total, shown
+        self._done = 0
+        self._due = time.monotonic() + 2
+        self._line_open = self._abandoned = False
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._abandoned = True
+            if self._line_open:
+                print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+    def advance(self, amount: int = 1) -> None:
+        """Count work. In a worker that outlives the `with` block, this stops the worker."""
+        with self._lock:
+            if self._abandoned:
+                raise InterruptedError
+            self._done += amount
+            if not self._shown or time.monotonic() < self._due:
+                return
+            self._line_open = sys.stderr.isatty()
+            self._due = time.monotonic() + (0.2 if self._line_open else 5)
+            text = f"{self._label}: {self._done / self._total:.0%}"
+            print(text, end="\r" if self._line_open else "\n", file=sys.stderr, flush=True)

@@ -1,0 +1,17 @@
+#pragma once
+
+// The private module _native. The Python package wraps it and holds the documentation.
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::streamcode {
+
+namespace py = pybind11;
+
+void bind_codec(py::module_& m);
+void bind_channels(py::module_& m);
+void bind_theory(py::module_& m);
+void bind_blocks(py::module_& m);
+
+} // namespace gr::streamcode

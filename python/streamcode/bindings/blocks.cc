@@ -1,0 +1,57 @@
+#include "bindings.h"
+
+#include <gnuradio/streamcode/pdu_decoder.h>
+#include <gnuradio/streamcode/pdu_encoder.h>
+#include <gnuradio/streamcode/pdu_erasure_channel.h>
+#include <gnuradio/streamcode/pdu_to_stream.h>
+#include <gnuradio/streamcode/stream_decoder.h>
+#include <gnuradio/streamcode/stream_encoder.h>
+#include <gnuradio/streamcode/stream_erasure_channel.h>
+
+namespace gr::streamcode {
+namespace {
+
+template <class Block, class... Bases>
+auto bind_block(py::module_& m, const char* name)
+{
+    return py::
+        class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>(m,
+                                                                                    name)
+            .def(py::init(&Block::make));
+}
+
+} // namespace
+
+void bind_blocks(py::module_& m)
+{
+    py::class_<encoder_stats>(m, "EncoderStats")
+        .def_readonly("packets", &encoder_stats::packets)
+        .def_readonly("fillers", &encoder_stats::fillers)
+        .def_readonly("too_long", &encoder_stats::too_long)
+        .def_readonly("malformed", &encoder_stats::malformed);
+    py::class_<channel_stats>(m, "ChannelStats")
+        .def_readonly("passed", &channel_stats::passed)
+        .def_readonly("erased", &channel_stats::erased)
+        .def_readonly("malformed", &channel_stats::malformed);
+
+    bind_block<pdu_encoder>(m, "pdu_encoder")
+        .def("stats", &pdu_encoder::stats)
+        .def("max_payload", &pdu_encoder::max_payload)
+        .def("idle_ms", &pdu_encoder::idle_ms)
+        .def("set_idle_ms", &pdu_encoder::set_idle_ms, py::arg("idle_ms"));
+    bind_block<pdu_decoder>(m, "pdu_decoder")
+        .def("stats", &pdu_decoder::stats)
+        .def("timeout_ms", &pdu_decoder::timeout_ms)
+        .def("set_timeout_ms", &pdu_decoder::set_timeout_ms, py::arg("timeout_ms"));
+    bind_block<pdu_erasure_channel>(m, "pdu_erasure_channel")
+        .def("stats", &pdu_erasure_channel::stats)
+        .def("set_model", &pdu_erasure_channel::set_model);
+    bind_block<pdu_to_stream>(m, "pdu_to_stream").def("dropped", &pdu_to_stream::dropped);
+    bind_block<stream_encoder>(m, "stream_encoder");
+    bind_block<stream_decoder>(m, "stream_decoder").def("stats", &stream_decoder::stats);
+    bind_block<stream_erasure_channel, gr::sync_block>(m, "stream_erasure_channel")
+        .def("stats", &stream_erasure_channel::stats)
+        .def("set_model", &stream_erasure_channel::set_model);
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,36 @@
+#include "bindings.h"
+
+#include "channels/erasure_process.h"
+
+#include <pybind11/numpy.h>
+
+namespace gr::streamcode {
+
+void bind_channels(py::module_& m)
+{
+    using namespace channels;
+    py::class_<bernoulli>(m, "Bernoulli").def(py::init<double>());
+    py::class_<fritchman>(m, "Fritchman")
+        .def(py::init<double, double, double, int64_t>());
+    py::class_<periodic>(m, "Periodic").def(py::init<int64_t, int64_t>());
+    py::class_<sliding_window>(m, "SlidingWindow")
+        .def(py::init<int64_t, int64_t, int64_t>());
+    py::class_<trace>(m, "Trace").def(py::init([](std::string_view erased, bool repeat) {
+        return trace{ { erased.begin(), erased.end() }, repeat };
+    }));
+    m.def("check_model", check);
+
+    py::class_<erasure_process>(m, "ErasureProcess")
+        .def(py::init<const erasure_model&, uint64_t>())
+        .def("draw", [](erasure_process& process, py::ssize_t slots) {
+            py::array_t<bool> erased(slots);
+            bool* first = erased.mutable_data();
+            {
+                const py::gil_scoped_release unlocked;
+                process.fill(first, slots);
+            }
+            return erased;
+        });
+}
+
+} // namespace gr::streamcode

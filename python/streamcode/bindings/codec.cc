@@ -1,0 +1,113 @@
+#include "bindings.h"
+
+#include <gnuradio/streamcode/decoder.h>
+#include <gnuradio/streamcode/encoder.h>
+#include <gnuradio/streamcode/kernel.h>
+
+namespace gr::streamcode {
+namespace {
+
+const uint8_t* data_of(std::string_view bytes)
+{
+    return reinterpret_cast<const uint8_t*>(bytes.data());
+}
+
+//! New bytes of that size, which \p write fills in.
+template <class Writer>
+py::bytes make_bytes(size_t size, Writer write)
+{
+    const py::bytes made(nullptr, size);
+    write(reinterpret_cast<uint8_t*>(PyBytes_AS_STRING(made.ptr())));
+    return made;
+}
+
+//! Collects (slot, payload, recovered, delay). It runs no Python code inside the decoder.
+struct collector : decoder::listener {
+    std::vector<std::tuple<uint32_t, py::bytes, bool, int>> packets;
+
+    void on_packet(const packet& p) override
+    {
+        const py::bytes payload(reinterpret_cast<const char*>(p.payload), p.bytes);
+        packets.emplace_back(p.slot, payload, p.recovered, p.delay);
+    }
+};
+
+void bind_encoder(py::module_& m)
+{
+    py::class_<encoder>(m, "Encoder")
+        .def(py::init([](const code& c,
+                         bool checksum,
+                         size_t mtu,
+                         std::optional<uint32_t> session,
+                         uint32_t first_slot) {
+            return encoder(c, { checksum, mtu, session, first_slot });
+        }))
+        .def("max_payload", &encoder::max_payload)
+        .def("fillers_due", &encoder::fillers_due)
+        .def("encode",
+             [](encoder& e, std::string_view payload) {
+                 return make_bytes(e.next_frame_size(payload.size()),
+                                   [&](uint8_t* frame) {
+                                       e.encode(data_of(payload), payload.size(), frame);
+                                   });
+             })
+        .def("encode_filler", [](encoder& e) {
+            return make_bytes(e.next_frame_size(0),
+                              [&](uint8_t* frame) { e.encode_filler(frame); });
+        });
+}
+
+void bind_decoder(py::module_& m)
+{
+    py::class_<decoder_stats>(m, "DecoderStats")
+        .def_readonly("received", &decoder_stats::received)
+        .def_readonly("recovered", &decoder_stats::recovered)
+        .def_readonly("lost", &decoder_stats::lost)
+        .def_readonly("fillers", &decoder_stats::fillers)
+        .def_readonly("duplicate", &decoder_stats::duplicate)
+        .def_readonly("late", &decoder_stats::late)
+        .def_readonly("corrupt", &decoder_stats::corrupt)
+        .def_readonly("mismatched", &decoder_stats::mismatched)
+        .def_readonly("restarts", &decoder_stats::restarts);
+
+    py::class_<decoder>(m, "Decoder")
+        .def(py::init<const code&, bool>())
+        .def("stats", &decoder::stats)
+        .def("decode",
+             [](decoder& d, std::string_view frame) {
+                 collector out;
+                 d.decode(data_of(frame), frame.size(), out);
+                 return out.packets;
+             })
+        .def("flush", [](decoder& d) {
+            collector out;
+            d.flush(out);
+            return out.packets;
+        });
+}
+
+} // namespace
+
+void bind_codec(py::module_& m)
+{
+    m.def("kernel_name", kernel_name);
+    py::class_<code>(m, "Code")
+        .def(py::init<int,
+                      int,
+                      int,
+                      uint64_t,
+                      uint64_t,
+                      const std::vector<uint64_t>&,
+                      const std::string&>())
+        .def_static("load", &code::load)
+        .def("id", &code::id)
+        .def("lanes", &code::lanes)
+        .def("wire_matrix", &code::wire_matrix)
+        .def("coded_size", &code::coded_size)
+        .def("frame_size", &code::frame_size)
+        .def("max_payload", &code::max_payload);
+    bind_encoder(m);
+    bind_decoder(m);
+}
+
+} // namespace gr::streamcode

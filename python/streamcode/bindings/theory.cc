@@ -1,0 +1,91 @@
+#include "bindings.h"
+
+#include "channels/random.h"
+#include "theory/delay_finder.h"
+#include "theory/pattern_search.h"
+
+#include <pybind11/numpy.h>
+
+namespace gr::streamcode {
+namespace {
+
+using namespace theory;
+
+template <class T>
+using array_of = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release unlocked;
+    return work();
+}
+
+void bind_field(py::module_& m)
+{
+    py::class_<finite_field, std::shared_ptr<finite_field>>(m, "Field")
+        .def(py::init<uint64_t, std::vector<uint64_t>, element>())
+        .def("row_reduce",
+             [](const finite_field& field, const array_of<element>& matrix) {
+                 const int rows = matrix.shape(0), columns = matrix.shape(1);
+                 array_of<element> reduced({ rows, columns }, matrix.data());
+                 element* entries = reduced.mutable_data();
+                 const int rank = without_gil(
+                     [&] { return row_reduce(field, entries, rows, columns); });
+                 return std::make_pair(reduced, rank);
+             });
+
+    py::class_<random_source>(m, "Random")
+        .def(py::init<uint64_t>())
+        .def("below", [](random_source& random, uint64_t bound, py::ssize_t count) {
+            array_of<int64_t> drawn(count);
+            std::generate_n(
+                drawn.mutable_data(), count, [&] { return random.next() % bound; });
+            return drawn;
+        });
+}
+
+} // namespace
+
+void bind_theory(py::module_& m)
+{
+    bind_field(m);
+
+    const py::call_guard<py::gil_scoped_release> unlocked;
+    py::class_<block_code>(m, "BlockCode")
+        .def(py::init([](std::shared_ptr<finite_field> field,
+                         const array_of<element>& parity,
+                         int tau) {
+            const int k = parity.shape(0), b = parity.shape(1);
+            return block_code{
+                field, k, b, tau, { parity.data(), parity.data() + k * b }
+            };
+        }))
+        .def("horizon", &block_code::horizon)
+        .def("defeating_prefix", defeating_prefix, unlocked)
+        .def("search_patterns", search_patterns, unlocked)
+        .def("sample_patterns", sample_patterns, unlocked)
+        .def("tabulate_losses", [](const block_code& c, int symbol) {
+            array_of<bool> lost(py::ssize_t{ 2 } << c.horizon(symbol));
+            bool* first = lost.mutable_data();
+            without_gil([&] { tabulate_losses(c, symbol, first); });
+            return lost;
+        });
+
+    py::class_<delay_finder>(m, "DelayFinder")
+        .def(py::init<block_code>())
+        .def("find",
+             [](delay_finder& finder,
+                const array_of<int64_t>& erased,
+                size_t first,
+                size_t end) {
+                 array_of<int16_t> delays(end - first);
+                 const int64_t* slots = erased.data();
+                 int16_t* out = delays.mutable_data();
+                 const size_t count = erased.size();
+                 without_gil([&] { finder.find(slots, count, first, end, out); });
+                 return delays;
+             });
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,21 @@
+"""Erasure models, for the channel blocks and for analysis.
+
+>>> Periodic(burst=2, period=5).sample(7).astype(int).tolist()
+[1, 1, 0, 0, 0, 1, 1]
+"""
+
+from .markov import Bernoulli, Fritchman, GilbertElliott
+from .model import Model
+from .patterns import Periodic, SlidingWindow, is_admissible
+from .trace import Trace
+
+__all__ = [
+    "Bernoulli",
+    "Fritchman",
+    "GilbertElliott",
+    "Model",
+    "Periodic",
+    "SlidingWindow",
+    "Trace",
+    "is_admissible",
+]

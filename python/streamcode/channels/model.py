@@ -1,0 +1,69 @@
+"""What all erasure models share."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _native
+
+
+class Model:
+    """The base class of the models. They are immutable; the C++ draws their slots."""
+
+    @property
+    def loss_rate(self) -> float:
+        """The long-run fraction of slots that are erased."""
+        raise NotImplementedError
+
+    def sample(self, slots: int, seed: int = 0) -> np.ndarray:
+        """Return one bool a slot, True where erased.
+
+        A channel block with the same seed erases the same slots, on every platform.
+        """
+        return start_process(self, seed).draw(_checks.integer("slots", slots, 0))
+
+    def _to_native(self) -> Any:
+        raise NotImplementedError
+
+
+class ParametricModel(Model):
+    """A model that is a dataclass of numbers."""
+
+    def __post_init__(self: Any) -> None:
+        for field in fields(self):
+            convert = _checks.integer if field.type == "int" else _checks.real
+            object.__setattr__(self, field.name, convert(field.name, getattr(self, field.name)))
+        _native.check_model(self._to_native())
+
+
+def check_model(model: Any) -> Model:
+    return _checks.instance("model", model, Model, "channels.Bernoulli(0.01)")
+
+
+def native_model(model: Any) -> Any:
+    return check_model(model)._to_native()
+
+
+def start_process(model: Model, seed: int) -> Any:
+    """Return an object whose `draw(slots)` continues where its last call stopped."""
+    return _native.ErasureProcess(native_model(model), _checks.seed(seed))
+
+
+def as_pattern(name: str, erased: Any) -> np.ndarray:
+    """Return a new array of bools from a sequence of 0 and 1, or of bools."""
+    values = np.asarray(list(erased) if hasattr(erased, "__next__") else erased)
+    if values.ndim != 1 or (values.size and values.dtype.kind not in "biuf"):
+        raise ValueError(f"{name} must be a flat sequence of 0 and 1, not {erased!r:.60}.")
+    pattern = values.astype(bool)
+    for slot in np.flatnonzero(values != pattern)[:1]:
+        raise ValueError(f"{name} may hold only 0 and 1, but slot {slot} is {values[slot]}.")
+    return pattern
+
+
+def burst_lengths(erased: np.ndarray) -> np.ndarray:
+    """Return the length of each run of erased slots."""
+    edges = np.flatnonzero(np.diff(erased, prepend=False, append=False))
+    return edges[1::2] - edges[::2]

@@ -1,0 +1,88 @@
+"""A measured pattern of erasures."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._text import FilePath
+from .markov import GilbertElliott
+from .model import Model, as_pattern, burst_lengths
+from .trace_file import read_trace
+from .trace_fit import fit_gilbert_elliott
+
+
+class Trace(Model):
+    """Replays a pattern, 1 or True where erased, whatever the seed.
+
+    After its end it erases nothing, or starts again if `repeat` is set.
+    """
+
+    def __init__(self, erased: Any, repeat: bool = False) -> None:
+        self._erased = as_pattern("A trace", erased)
+        self._erased.flags.writeable = False
+        self._repeat = bool(repeat)
+        _native.check_model(self._to_native())
+
+    @classmethod
+    def load(
+        cls,
+        path: FilePath,
+        *,
+        kind: str | None = None,
+        column: int | str | None = None,
+        wrap: int | None = None,
+        repeat: bool = False,
+    ) -> Trace:
+        """Read flags of 0 and 1, or the sequence numbers of the packets that arrived.
+
+        The options are needed only where a file is ambiguous, and the ValueError says which.
+
+        Args:
+            path: Text of up to 32 MiB: a value a line, one row, one string, or a table.
+            kind: "lost" if 1 means lost, "received" if 1 means received, or "sequence".
+            column: The table's column, by name or counted from 0; "all" reads row after row.
+            wrap: The modulus of the sequence numbers, or 0 if they never wrap.
+            repeat: As for `Trace`.
+        """
+        try:
+            return cls(read_trace(path, kind, column, wrap), repeat)
+        except ValueError as error:
+            raise ValueError(f"Cannot load the trace {path}. {error}") from None
+
+    @property
+    def erased(self) -> np.ndarray:
+        return self._erased
+
+    @property
+    def repeat(self) -> bool:
+        return self._repeat
+
+    @property
+    def loss_rate(self) -> float:
+        """The fraction of the trace's own slots that are erased."""
+        return float(self._erased.mean())
+
+    @property
+    def bursts(self) -> np.ndarray:
+        """The length of each run of erased slots."""
+        return burst_lengths(self._erased)
+
+    @property
+    def mean_burst(self) -> float:
+        return float(self.bursts.mean()) if self._erased.any() else 0.0
+
+    def fit(self) -> GilbertElliott:
+        """Return the Gilbert-Elliott model under which this trace is most likely."""
+        return fit_gilbert_elliott(self._erased)
+
+    def __len__(self) -> int:
+        return len(self._erased)
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self):,} slots, {self._erased.sum():,} erased>"
+
+    def _to_native(self) -> Any:
+        return _native.Trace(self._erased.tobytes(), self._repeat)

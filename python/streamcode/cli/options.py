@@ -1,0 +1,138 @@
+"""The flags that several commands share: the code and the channel."""
+
+from __future__ import annotations
+
+import argparse
+import errno
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from .. import channels
+from ..channels.trace_file import KINDS
+from ..codes.code import Code
+from ..codes.design import design
+
+DEFAULT_CODE = {"a": 4, "b": 8, "tau": 11}
+
+MODELS: dict[str, Any] = {
+    "gilbert-elliott": channels.GilbertElliott,
+    "fritchman": channels.Fritchman,
+    "bernoulli": channels.Bernoulli,
+    "periodic": channels.Periodic,
+    "sliding-window": channels.SlidingWindow,
+}
+PAPER_GILBERT_ELLIOTT = {"alpha": 5e-4, "beta": 0.5, "epsilon": 0.005}
+PAPER_FRITCHMAN = {"alpha": 1e-4, "beta": 0.75, "epsilon": 0.005, "bad_states": 4}
+MODEL_FLAGS = {
+    "alpha": (float, "probability of entering the bad state"),
+    "beta": (float, "probability of leaving a bad state"),
+    "epsilon": (float, "probability of an erasure in the good state"),
+    "bad_states": (int, "length of the Fritchman chain"),
+    "p": (float, "Bernoulli probability of an erasure"),
+    "burst": (int, "erased slots in each period"),
+    "period": (int, "slots in a period"),
+}
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e8."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
+
+
+def fraction(text: str) -> Fraction:
+    try:
+        return Fraction(text) if "/" in text else Fraction(float(text)).limit_denominator(10**6)
+    except ArithmeticError:
+        raise ValueError(text) from None
+
+
+def output_file(text: str) -> Path:
+    """A path to write, checked now so that no long run is wasted on it."""
+    path = Path(text)
+    if path.is_dir() or not path.parent.is_dir():
+        cause = os.strerror(errno.EISDIR if path.is_dir() else errno.ENOENT)
+        raise argparse.ArgumentTypeError(f"{text}: {cause}")
+    return path
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_code_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("code (default: a=4, b=8, tau=11)")
+    group.add_argument("-a", "--a", type=int, help="scattered erasures to repair in a window")
+    group.add_argument("-b", "--b", type=int, help="longest burst to repair")
+    group.add_argument("-t", "--tau", type=int, help="deadline in slots")
+    group.add_argument("-w", "--w", type=int, help="window, if not tau + 1")
+    group.add_argument("--construction", help="auto, A, B, C, D, mds, martinian-trott, fong-khisti")
+    group.add_argument("--field", choices=("wire", "smallest"), help="default: wire")
+    group.add_argument("--code-file", metavar="FILE", help="a saved code, in place of the above")
+
+
+def code_from(options: argparse.Namespace) -> Code:
+    given = _given(options, ("a", "b", "tau", "w", "construction", "field"))
+    if options.code_file is None:
+        return design(**(DEFAULT_CODE | given))
+    if given:
+        raise ValueError(f"A code file sets the whole code, so {flag(min(given))} cannot apply.")
+    return Code.load(options.code_file)
+
+
+def add_channel_flags(parser: argparse.ArgumentParser, default: str) -> None:
+    group = parser.add_argument_group(f"channel (default: {default})")
+    group.add_argument(
+        "--channel", choices=MODELS, help="default: the one that the flags below fit"
+    )
+    for name, (kind, meaning) in MODEL_FLAGS.items():
+        group.add_argument(flag(name), type=kind, help=meaning)
+    group.add_argument("--trace", metavar="FILE", help="a measured trace, in place of a model")
+    group.add_argument("--kind", choices=KINDS, help="of the trace: what a 1 means, or sequence")
+    group.add_argument("--column", help="of the trace: a name, a number from 0, or all")
+    group.add_argument("--wrap", type=int, help="of the trace: the sequence numbers' modulus")
+    group.add_argument("--seed", type=int, default=0, help="default: 0")
+
+
+def channel_flags_given(options: argparse.Namespace) -> dict[str, Any]:
+    return _given(options, ("channel", *MODEL_FLAGS, "trace", "kind", "column", "wrap"))
+
+
+def model_from(
+    options: argparse.Namespace, code: Code | None = None, swept: Mapping[str, Any] | None = None
+) -> channels.Model:
+    """Return the channel. The Markov models default to the paper's, and the adversary to `code`."""
+    given = channel_flags_given(options) | dict(swept or {})
+    if "trace" in given:
+        _refuse_others(given, {"trace", "kind", "column", "wrap"}, "a trace")
+        return channels.Trace.load(given.pop("trace"), **given)
+
+    parameters = {name: {field.name for field in fields(model)} for name, model in MODELS.items()}
+    name = given.pop("channel", None)
+    name = name or max(MODELS, key=lambda each: len(parameters[each] & given.keys()))
+    _refuse_others(given, parameters[name], f"the {name} channel")
+    if name == "sliding-window":
+        if code is None:
+            raise ValueError(
+                "The sliding-window channel needs no plan: use `design` with its a and b."
+            )
+        return channels.SlidingWindow(code.a, code.b, code.tau + 1)
+    defaults = {"gilbert-elliott": PAPER_GILBERT_ELLIOTT, "fritchman": PAPER_FRITCHMAN}
+    values = defaults.get(name, {}) | given
+    if missing := parameters[name] - values.keys():
+        raise ValueError(f"The {name} channel needs {' and '.join(map(flag, sorted(missing)))}.")
+    return MODELS[name](**values)
+
+
+def _given(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _refuse_others(given: Mapping[str, Any], allowed: set[str], what: str) -> None:
+    if others := given.keys() - allowed:
+        raise ValueError(f"{flag(min(others))} does not apply to {what}.")

@@ -1,0 +1,93 @@
+"""Redraw the paper's results as PNG and CSV."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..analysis.plots import Curve, plot_coverage, plot_losses
+from ..analysis.reed_solomon import reed_solomon_loss
+from ..channels import Fritchman, GilbertElliott
+from ..codes.design import design, fitting_constructions
+from .comparison import as_rows, compare
+from .options import PAPER_FRITCHMAN, PAPER_GILBERT_ELLIOTT, count
+from .output import write_csv
+
+TAU, RATE, LARGEST_MAPPED_TAU = 11, Fraction(1, 2), 20
+CODES = {
+    "Construction A": (4, 8, TAU, "A"),
+    "Construction C": (4, 8, TAU, "C"),
+    "Fong-Khisti": (4, 8, TAU, "fong-khisti"),
+    "MDS [12, 6]": (6, 6, TAU, "mds"),
+    "Martinian-Trott": (1, 11, TAU, "martinian-trott"),
+}
+CHANNELS: dict[str, tuple[Any, dict[str, Any], tuple[float, ...]]] = {
+    "Gilbert-Elliott": (
+        GilbertElliott,
+        PAPER_GILBERT_ELLIOTT,
+        (0.001, 0.002, 0.003, 0.005, 0.01, 0.015, 0.02, 0.03, 0.04),
+    ),
+    "Fritchman": (Fritchman, PAPER_FRITCHMAN, (0.004, 0.006, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05)),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default="paper-results",
+        metavar="FOLDER",
+        help="default: paper-results",
+    )
+    parser.add_argument(
+        "--slots",
+        type=count,
+        default=10**8,
+        help="for each simulated point (default: 1e8, as in the paper)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+
+
+def run(options: argparse.Namespace) -> int:
+    options.output.mkdir(parents=True, exist_ok=True)
+    for name in CHANNELS:
+        _draw_losses(name, options)
+    _draw_coverage(options.output / "coverage")
+    return 0
+
+
+def _draw_losses(name: str, options: argparse.Namespace) -> None:
+    kind, parameters, epsilons = CHANNELS[name]
+    models = [kind(**parameters | {"epsilon": epsilon}) for epsilon in epsilons]
+    codes = {label: design(*arguments) for label, arguments in CODES.items()}
+    curves = compare(codes, models, options.slots, options.seed)
+    baseline = [reed_solomon_loss(model, RATE, TAU) for model in models]
+    curves.append(Curve("block Reed-Solomon", baseline, None))
+
+    fixed = ", ".join(f"{key}={value}" for key, value in parameters.items() if key != "epsilon")
+    stem = options.output / name.lower().replace("-", "_")
+    rows = as_rows("epsilon", epsilons, curves)
+    write_csv(f"{stem}.csv", rows)
+    title = f"{name} channel ({fixed}), rate {RATE}, tau={TAU}"
+    plot_losses(f"{stem}.png", title, "epsilon", epsilons, curves)
+    points = [row for row in rows if row["slots"]]
+    inside = sum(row["low"] <= row["exact"] <= row["high"] for row in points)
+    print(f"{stem}.png, .csv: {inside} of {len(points)} exact values are inside the 95% interval")
+
+
+def _draw_coverage(stem: Path) -> None:
+    triples = itertools.combinations_with_replacement(range(1, LARGEST_MAPPED_TAU + 1), 3)
+    fits = {triple: fitting_constructions(*triple) for triple in triples}
+    covered = {name: [triple for triple in fits if name in fits[triple]] for name in "ABCD"}
+    rows = [
+        {"a": a, "b": b, "tau": tau} | {name: int(name in names) for name in covered}
+        for (a, b, tau), names in fits.items()
+    ]
+    write_csv(f"{stem}.csv", rows)
+    plot_coverage(f"{stem}.png", covered)
+    counts = ", ".join(f"{name} {len(sets)}" for name, sets in covered.items())
+    print(f"{stem}.png, .csv: parameter sets covered up to tau={LARGEST_MAPPED_TAU}: {counts}")

@@ -1,0 +1,113 @@
+"""Compare codes on a channel, or over a swept channel parameter."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis.plots import plot_losses
+from ..channels import Trace
+from ..codes.code import Code
+from ..codes.design import design
+from . import options as shared
+from .comparison import as_rows, compare
+from .output import print_json, print_table, probability, write_csv
+
+MOST_POINTS = 1000
+DEFAULT_SLOTS = 10_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--code",
+        action="append",
+        metavar="CODE",
+        help="a,b,tau or CONSTRUCTION:a,b,tau or a code file; give it once for each code (default: 4,8,11)",
+    )
+    parser.add_argument(
+        "--sweep",
+        metavar="NAME=VALUES",
+        help="such as epsilon=0.001,0.01 or epsilon=0.001:0.04:8 for 8 values in equal ratios",
+    )
+    parser.add_argument(
+        "--slots", type=shared.count, help="for each point (default: 1e7, or the whole trace)"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--csv", type=shared.output_file, metavar="FILE", help="write the table")
+    parser.add_argument("--plot", type=shared.output_file, metavar="FILE", help="draw the sweep")
+    shared.add_channel_flags(parser, "the paper's Gilbert-Elliott")
+
+
+def run(options: argparse.Namespace) -> int:
+    codes = dict(map(_parse_code, options.code or ["4,8,11"]))
+    first = next(iter(codes.values()))
+    if options.sweep:
+        parameter, values = _parse_sweep(options.sweep)
+        models = [shared.model_from(options, first, {parameter: value}) for value in values]
+        channel = re.sub(rf"\b{parameter}=[^,)]*", f"{parameter} swept", str(models[0]))
+    else:
+        models = [shared.model_from(options, first)]
+        parameter, values, channel = "channel_loss", [models[0].loss_rate], str(models[0])
+    whole = len(models[0]) if isinstance(models[0], Trace) else None
+    slots = (whole or DEFAULT_SLOTS) if options.slots is None else options.slots
+    if whole and slots > whole:
+        raise ValueError(f"--slots is {slots}, but the trace has only {whole}.")
+
+    curves = compare(codes, models, slots, options.seed)
+    rows = as_rows(parameter, values, curves)
+    if options.csv:
+        write_csv(options.csv, rows)
+    if options.plot:
+        plot_losses(options.plot, channel, parameter, values, curves)
+    if options.json:
+        print_json({"channel": channel, "seed": options.seed, "results": rows})
+    else:
+        print(f"{channel}, {slots:,} slots, seed {options.seed}\n")
+        print_table([_for_people(parameter, row) for row in rows])
+    return 0
+
+
+def _for_people(parameter: str, row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        parameter: f"{row[parameter]:.4g}",
+        "code": row["code"],
+        "lost": row["lost"],
+        "simulated": probability(row["simulated"]),
+        "95% interval": f"{probability(row['low'])} to {probability(row['high'])}",
+        "exact": "-" if row["exact"] is None else probability(row["exact"]),
+    }
+
+
+def _parse_code(text: str) -> tuple[str, Code]:
+    if match := re.fullmatch(r"(?:([\w-]+):)?(\d+), ?(\d+), ?(\d+)", text):
+        code = design(int(match[2]), int(match[3]), int(match[4]), match[1] or "auto")
+        return str(code), code
+    if not Path(text).exists():
+        raise ValueError(f"--code takes a,b,tau or CONSTRUCTION:a,b,tau or a file, not {text!r}.")
+    return text, Code.load(text)
+
+
+def _parse_sweep(text: str) -> tuple[str, list[Any]]:
+    name, _, listed = text.partition("=")
+    name = name.replace("-", "_")
+    if name not in shared.MODEL_FLAGS:
+        raise ValueError(f"--sweep can vary {', '.join(shared.MODEL_FLAGS)}, not {name!r}.")
+    kind = shared.MODEL_FLAGS[name][0]
+    try:
+        if ":" not in listed:
+            return name, [kind(value) for value in listed.split(",")]
+        first, last, points = map(float, listed.split(":"))
+        if not (0 < first < np.inf and 0 < last < np.inf and 1 <= points <= MOST_POINTS):
+            raise ValueError
+    except ValueError:
+        raise ValueError(
+            f"--sweep takes {name}=V1,V2,... or {name}=FIRST:LAST:COUNT, with positive ends and "
+            f"up to {MOST_POINTS} values, not {text!r}."
+        ) from None
+    spread = np.geomspace(first, last, int(points)).tolist()
+    values = (round(value) if kind is int else float(f"{value:.6g}") for value in spread)
+    return name, list(dict.fromkeys(values))

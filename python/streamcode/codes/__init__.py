@@ -1,0 +1,1 @@
+"""The codes of the paper: how they are built, stored and proved."""

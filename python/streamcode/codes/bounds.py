@@ -1,0 +1,36 @@
+"""Which parameters make sense, and the best rate that they allow."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from .. import _checks
+
+MAX_TAU = 128
+
+
+def check_parameters(a: int, b: int, tau: int, w: int | None = None) -> tuple[int, int, int]:
+    """Return a, b and the effective delay min(tau, w - 1), or name the broken rule."""
+    a, b, tau = _checks.integer("a", a), _checks.integer("b", b), _checks.integer("tau", tau)
+    if not 1 <= a <= b <= tau <= MAX_TAU:
+        raise ValueError(
+            f"A code needs 1 <= a <= b <= tau <= {MAX_TAU}, but a={a}, b={b} and tau={tau}."
+        )
+    if w is None:
+        return a, b, tau
+    w = _checks.integer("w", w)
+    if w <= b:
+        raise ValueError(f"A code needs b < w, or a burst never ends, but b={b} and w={w}.")
+    return a, b, min(tau, w - 1)
+
+
+def rate_bound(a: int, b: int, tau: int, w: int | None = None) -> Fraction:
+    """Return the highest rate at which any code keeps the promise (Badr et al.).
+
+    It is (T - a + 1) / (T - a + 1 + b), where T = min(tau, w - 1) is the effective delay.
+
+    >>> rate_bound(4, 8, 11)
+    Fraction(1, 2)
+    """
+    a, b, tau = check_parameters(a, b, tau, w)
+    return Fraction(tau - a + 1, tau - a + 1 + b)

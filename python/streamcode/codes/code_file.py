@@ -1,0 +1,107 @@
+"""The JSON of a code file. docs/formats.md is its specification."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._text import FilePath, read_text
+from .bounds import check_parameters
+
+FORMAT = 1
+LIMIT_MIB = 4
+NUMBERS = ("a", "b", "tau", "field_order", "polynomial")
+
+
+@dataclass(frozen=True)
+class Record:
+    a: int
+    b: int
+    tau: int
+    field_order: int
+    polynomial: int
+    generator: list[list[int]]
+    construction: str | None = None
+    standard: bool = False
+
+    def seal(self) -> int:
+        """A checksum that ties the construction's name to the matrix."""
+        parity = [entry for row in self.generator for entry in row[-self.b :]]
+        kind = "standard" if self.standard else "variant"
+        parts = [self.construction, kind, *(getattr(self, key) for key in NUMBERS), *parity]
+        return zlib.crc32(",".join(map(str, parts)).encode(errors="replace"))
+
+
+def write(path: FilePath, record: Record) -> None:
+    head = {"format": FORMAT} | {key: getattr(record, key) for key in NUMBERS}
+    if record.construction:
+        head |= {key: getattr(record, key) for key in ("construction", "standard")}
+        head["seal"] = record.seal()
+    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    rows = ",\n".join(f"    {row}" for row in record.generator)
+    with open(path, "w", encoding="ascii", newline="\n") as file:
+        file.write(f'{{\n{lines}  "generator": [\n{rows}\n  ]\n}}\n')
+
+
+def read(path: FilePath) -> Record:
+    content = _parse(read_text(path, LIMIT_MIB))
+    if content.get("format", FORMAT) != FORMAT:
+        raise ValueError(
+            f"It has format {_shown(content['format'])}, and this release reads format {FORMAT}."
+        )
+    for key in (*NUMBERS, "generator"):
+        if key not in content:
+            raise ValueError(f'It lacks the key "{key}".')
+    a, b, tau, order, polynomial = (_whole(f'"{key}"', content[key]) for key in NUMBERS)
+    check_parameters(a, b, tau)
+    k = tau - a + 1
+    plain = Record(a, b, tau, order, polynomial, _table(content["generator"], k, k + b, order))
+
+    # An edited matrix is the user's own, whatever name the file still gives it.
+    name = content.get("construction")
+    named = replace(plain, construction=name, standard=content.get("standard") is True)
+    systematic = all(row[:k] == [i == j for j in range(k)] for i, row in enumerate(plain.generator))
+    intact = isinstance(name, str) and systematic and content.get("seal") == named.seal()
+    return named if intact else plain
+
+
+def _parse(text: str) -> dict[str, Any]:
+    if not text.strip():
+        raise ValueError("It is empty.")
+    try:
+        content = json.loads(text)
+    except RecursionError:
+        raise ValueError("It is nested too deeply to be a code file.") from None
+    except ValueError as error:
+        raise ValueError(f"It is not valid JSON: {error}.") from None
+    if not isinstance(content, dict):
+        raise ValueError("It must hold one JSON object.")
+    return content
+
+
+def _table(rows: Any, k: int, n: int, order: int) -> list[list[int]]:
+    shape = f"The generator must be {k} x {n}"
+    if not isinstance(rows, list) or len(rows) != k:
+        raise ValueError(f"{shape}, but has another number of rows.")
+    for i, row in enumerate(rows):
+        if not isinstance(row, list) or len(row) != n:
+            raise ValueError(f"{shape}, but row {i} has another length.")
+        for entry in row:
+            if _whole(f"Each entry in row {i} of the generator", entry) >= order:
+                raise ValueError(
+                    f"Row {i} of the generator holds {entry}, which is outside a field of "
+                    f"{order} elements."
+                )
+    return rows
+
+
+def _whole(what: str, value: Any) -> int:
+    if type(value) is not int or not 0 <= value < 2**64:
+        raise ValueError(f"{what} must be a whole number below 2^64, but is {_shown(value)}.")
+    return value
+
+
+def _shown(value: Any) -> str:
+    return type(value).__name__ if isinstance(value, list | dict) else json.dumps(value)[:40]

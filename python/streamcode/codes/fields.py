@@ -1,0 +1,111 @@
+"""Finite fields: the galois classes, and fast linear algebra over them.
+
+galois is imported only inside functions, since that takes half a second.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _native
+
+Field: TypeAlias = Any
+"""A galois field class."""
+Matrix: TypeAlias = Any
+"""An array over such a field."""
+
+ORDER_LIMIT = 2**63
+
+# The Conway polynomials by degree, written out so that no library's default can move them.
+BINARY_POLYNOMIALS = {
+    1: 0x3, 2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x5B, 7: 0x83, 8: 0x11D, 9: 0x211,
+    10: 0x46F, 11: 0x805, 12: 0x10EB, 13: 0x201B, 14: 0x40A9, 15: 0x8035, 16: 0x1002D,
+}  # fmt: skip
+
+
+@functools.cache
+def binary_field(degree: int) -> Field:
+    """Return GF(2^degree) on its Conway polynomial."""
+    import galois
+
+    if degree == 1:
+        return galois.GF2
+    # Making a field in a compiled mode costs most of a second of JIT, so it is made in the
+    # slow mode and switched back. The class is shared: a user's own keeps the mode it had.
+    modes = {known: known.ufunc_mode for known in galois.FieldArray.__subclasses__()}
+    field = galois.GF(
+        2**degree,
+        irreducible_poly=BINARY_POLYNOMIALS[degree],
+        primitive_element=2,
+        verify=False,
+        compile="python-calculate",
+    )
+    field.compile(modes.get(field, "auto"))
+    return field
+
+
+def polynomial_of(field: Field) -> int:
+    return int(field.irreducible_poly)
+
+
+def field_from(order: int, polynomial: int) -> Field:
+    """Return the field that a code file names. A prime field ignores the polynomial."""
+    import galois
+
+    if not 2 <= order < ORDER_LIMIT or not galois.is_prime_power(order):
+        raise ValueError(f"The field order must be a prime power below 2^63, but is {order}.")
+    degree = order.bit_length() - 1
+    if order == 2**degree and BINARY_POLYNOMIALS.get(degree) == polynomial:
+        return binary_field(degree)
+    if galois.is_prime(order):
+        return galois.GF(order)
+    try:
+        if not order <= polynomial < 2 * order:
+            raise ValueError("not monic, or of another degree")
+        return galois.GF(order, irreducible_poly=polynomial)
+    except ValueError:
+        raise ValueError(
+            f"The polynomial {polynomial} does not define a field of {order} elements: it must "
+            "be monic, irreducible and of the field's degree."
+        ) from None
+
+
+def is_field(value: Any) -> bool:
+    import galois
+
+    base = galois.FieldArray
+    return isinstance(value, type) and issubclass(value, base) and value is not base
+
+
+@functools.lru_cache(maxsize=32)
+def native_field(field: Field) -> Any:
+    if field.order >= ORDER_LIMIT:
+        raise ValueError(f"The field must have fewer than 2^63 elements, but is {field.name}.")
+    modulus = [int(coefficient) for coefficient in field.irreducible_poly.coeffs[::-1]]
+    return _native.Field(field.characteristic, modulus, int(field.primitive_element))
+
+
+def integers(matrix: Matrix) -> np.ndarray:
+    """Return the entries as plain integers."""
+    return np.asarray(matrix).astype(np.int64)
+
+
+def row_reduce(matrix: Matrix) -> tuple[Matrix, int]:
+    """Return the reduced echelon form and the rank, far faster than galois does."""
+    field = type(matrix)
+    reduced, rank = native_field(field).row_reduce(integers(matrix))
+    return field(integers(reduced)), rank
+
+
+def dual(parity: Matrix) -> Matrix:
+    """Return the parity-check matrix [-P^T | I] of the code [I | P]."""
+    return np.hstack([-parity.T, type(parity).Identity(parity.shape[1])])
+
+
+def random_nonzero(bound: int, generator: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """Draw from 1 to bound - 1 with a `_native.Random`, which is the same in every release."""
+    return 1 + generator.below(bound - 1, math.prod(shape)).reshape(shape)

@@ -1,0 +1,21 @@
+"""The codec and the blocks in pure Python: the readable statement of the algorithm.
+
+They take the same arguments and give the same bytes as the C++, and call none of it.
+Read `diagonals` first, then `frames`, `encoder` and `decoder`.
+"""
+
+from .decoder import Decoder
+from .encoder import Encoder
+from .pdu_blocks import pdu_decoder, pdu_encoder, pdu_erasure_channel
+from .stream_blocks import stream_decoder, stream_encoder, stream_erasure_channel
+
+__all__ = [
+    "Decoder",
+    "Encoder",
+    "pdu_decoder",
+    "pdu_encoder",
+    "pdu_erasure_channel",
+    "stream_decoder",
+    "stream_encoder",
+    "stream_erasure_channel",
+]

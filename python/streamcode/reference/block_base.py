@@ -1,0 +1,155 @@
+"""What GNU Radio asks of a Python block, apart from the coding."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .. import _checks
+
+IN, OUT, STATS, SYSTEM = map(pmt.intern, ("in", "out", "stats", "system"))
+MESSAGES_PER_STATS = 100
+LONGEST_PERIOD_MS = 24 * 3600 * 1000
+
+_connected: set[Block] = set()
+
+
+class Block(gr.basic_block):
+    def __init__(self, in_sig: Any = None, out_sig: Any = None) -> None:
+        super().__init__(type(self).__name__, in_sig, out_sig)
+        self._lock = threading.RLock()
+
+    def to_basic_block(self) -> Any:
+        # A connected block that no Python name refers to would crash the process.
+        _connected.add(self)
+        return super().to_basic_block()
+
+
+class PduBlock(Block):
+    """Has the ports "in", "out" and "stats", and flushes before it ends."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._handled, self._backlog_threshold = 0, 4096
+        self.message_port_register_in(IN)
+        self.message_port_register_out(OUT)
+        self.message_port_register_out(STATS)
+        self.set_msg_handler(IN, self._handle)
+        self.set_msg_handler(SYSTEM, self._handle_system)
+
+    def stats(self) -> Any:
+        raise NotImplementedError
+
+    def _on_message(self, message: Any) -> None:
+        raise NotImplementedError
+
+    def _on_flush(self) -> None:
+        """Send what is held back."""
+
+    def _handle(self, message: Any) -> None:
+        with self._lock:
+            self._on_message(message)
+            self._handled += 1
+            if self._handled % MESSAGES_PER_STATS == 0:
+                self._publish_stats()
+                self._watch_backlog()
+
+    def _handle_system(self, message: Any) -> None:
+        if pmt.is_pair(message) and pmt.eq(pmt.car(message), pmt.intern("done")):
+            self._drain_and_flush(message)
+        self.system_handler(message)
+
+    def _drain_and_flush(self, _message: Any) -> None:
+        for _ in range(self.nmsgs(IN)):  # other ports overtake what is queued here
+            self._handle(self.delete_head_nowait(IN))
+        with self._lock:
+            self._on_flush()
+            self._publish_stats()
+
+    def _publish_stats(self) -> None:
+        self.message_port_pub(STATS, pmt.to_pmt(asdict(self.stats())))
+
+    def _send(self, metadata: Any, data: bytes) -> None:
+        self.message_port_pub(
+            OUT, pmt.cons(metadata, pmt.init_u8vector(len(data), bytearray(data)))
+        )
+
+    def _watch_backlog(self) -> None:
+        if (waiting := self.nmsgs(IN)) >= self._backlog_threshold:
+            self._backlog_threshold = 4 * waiting
+            self.logger.warn(
+                f"A backlog of {waiting} PDUs is waiting, and nothing limits it. Pace the "
+                "source, for example with a Throttle block."
+            )
+
+    def _warn_sparingly(self, count: int, fault: str) -> None:
+        if str(count).rstrip("0") == "1":
+            self.logger.warn(f"{fault} ({count} so far)")
+
+
+def read_pdu(message: Any) -> bytes | None:
+    """Return the bytes of a PDU, or None if the message is anything else."""
+    if not pmt.is_pair(message) or not pmt.is_u8vector(pmt.cdr(message)):
+        return None
+    metadata = pmt.car(message)
+    while pmt.is_pair(metadata) and pmt.is_pair(pmt.car(metadata)):
+        metadata = pmt.cdr(metadata)
+    return bytes(pmt.u8vector_elements(pmt.cdr(message))) if pmt.is_null(metadata) else None
+
+
+class SilenceTimer:
+    """Calls back, under the lock, after each period with no input while it returns True."""
+
+    def __init__(
+        self, name: str, period_ms: float, lock: Any, on_silence: Callable[[], bool]
+    ) -> None:
+        self._name, self._on_silence = name, on_silence
+        self._changed = threading.Condition(lock)
+        self._armed = False
+        self._thread: threading.Thread | None = None
+        self.set_period_ms(period_ms)
+
+    def set_period_ms(self, period_ms: float) -> None:
+        if not 0 <= _checks.real(self._name, period_ms) <= LONGEST_PERIOD_MS:
+            raise ValueError(
+                f"{self._name} must be from 0 (off) to {LONGEST_PERIOD_MS}, not {period_ms}."
+            )
+        with self._changed:
+            self.period_ms, self._since = float(period_ms), time.monotonic()
+            self._changed.notify()
+
+    def note_input(self) -> None:
+        self._since = time.monotonic()
+        if not self._armed:
+            self._armed = True
+            self._changed.notify()
+
+    def start(self) -> None:
+        self._since = time.monotonic()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        with self._changed:
+            thread, self._thread = self._thread, None
+            self._changed.notify()
+        if thread:
+            thread.join()
+
+    def _run(self) -> None:
+        with self._changed:
+            while self._thread:
+                left = self._since + self.period_ms / 1000 - time.monotonic()
+                if not self._armed or not self.period_ms:
+                    self._changed.wait()
+                elif left > 0:
+                    self._changed.wait(left)
+                else:
+                    self._armed, self._since = self._on_silence(), time.monotonic()
+                    self._changed.wait(self.period_ms / 1000)

@@ -1,0 +1,200 @@
+"""Frames in, packets out: which session to follow, and where in it a frame belongs.
+
+docs/formats.md states the rules.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from .. import _checks
+from .._records import DecoderStats, Packet
+from ..codes.code import Code
+from .diagonals import Diagonals
+from .frames import Corrupt, Format, Frame, Mismatched
+from .session import Delivery, Event, Session
+
+LAP = 2**32
+REMEMBERED_SESSIONS = 64
+CONFIRMING_DISTANCE = 1024
+
+Sender = tuple[int, bool]
+
+
+class Place(NamedTuple):
+    """Slots of a sender that the decoder has left behind without delivering them."""
+
+    sender: Sender
+    slots: range
+
+
+@dataclass
+class Suspect:
+    """A frame that waits for a second one to bear it out."""
+
+    frame: Frame
+    context: Any
+    frames_since: int = 0
+
+
+class Decoder:
+    """`streamcode.Decoder` in pure Python."""
+
+    def __init__(self, code: Code, ordered: bool = True) -> None:
+        self._format, self._diagonals = Format(code), Diagonals(code)
+        self._tau, self._ordered = code.tau, bool(ordered)
+        self._patience = code.tau + 32  # in slots or frames: what is near, and what is long
+        self._stats = DecoderStats()
+        self._events: list[Event] = []
+        self._foreign_code: str | None = None  # of the last mismatched frame
+
+        self._sender: Sender | None = None
+        self._session = self._new_session(0, 0)
+        self._suspect: Suspect | None = None
+        self._former: deque[Place] = deque(maxlen=REMEMBERED_SESSIONS)
+        self._skipped: Place | None = None  # by a recent leap on an unchecked slot number
+        self._frames_since_skip = 0
+        self._insisting: list[tuple[Sender, int]] = []  # rising slots from one former place
+
+    @property
+    def stats(self) -> DecoderStats:
+        return replace(self._stats)
+
+    def decode(self, frame: Any) -> list[Packet]:
+        return _packets(self._decode(_checks.as_bytes("frame", frame), None))
+
+    def flush(self) -> list[Packet]:
+        return _packets(self._flush())
+
+    def _decode(self, data: bytes, context: Any) -> list[Event]:
+        try:
+            self._screen(self._format.read(data), context)
+        except Corrupt:
+            self._stats.corrupt += 1
+        except Mismatched as error:
+            self._stats.mismatched += 1
+            self._foreign_code = str(error)
+        return self._take_events()
+
+    def _flush(self) -> list[Event]:
+        self._settle_suspect(believed=self._suspect is not None and not self._suspect.frames_since)
+        self._session.flush()
+        return self._take_events()
+
+    def _take_events(self) -> list[Event]:
+        events, self._events[:] = self._events[:], []
+        return events
+
+    def _screen(self, frame: Frame, context: Any) -> None:
+        """Hold back a frame that would move the decoder far, and may be damaged or a stray."""
+        if self._is_doubtful(frame):
+            confirmed = self._suspect is not None and _confirms(frame, self._suspect.frame)
+            self._settle_suspect(believed=confirmed)
+            if not confirmed:
+                self._suspect = Suspect(frame, context)
+                return
+        elif self._suspect:
+            self._suspect.frames_since += 1
+            if self._suspect.frames_since > self._tau:
+                self._settle_suspect(believed=False)
+        self._take(frame, context)
+
+    def _is_doubtful(self, frame: Frame) -> bool:
+        if _sender_of(frame) == self._sender:
+            return self._is_unchecked_leap(frame)
+        is_new = self._sender is not None and self._former_place(frame) is None
+        return is_new and (not frame.checksum or _locate(frame, 0) > self._patience)
+
+    def _is_unchecked_leap(self, frame: Frame) -> bool:
+        clock = self._session.clock
+        return not frame.checksum and _locate(frame, clock) > clock + self._patience
+
+    def _settle_suspect(self, believed: bool) -> None:
+        suspect, self._suspect = self._suspect, None
+        if suspect and believed:
+            self._take(suspect.frame, suspect.context)
+        elif suspect and suspect.frame.checksum:
+            self._stats.late += 1
+        elif suspect:
+            self._stats.corrupt += 1
+
+    def _take(self, frame: Frame, context: Any) -> None:
+        if _sender_of(frame) == self._sender:
+            if (place := self._skipped) and self._insists(frame, place):
+                self._follow(frame, place.slots.start, place.slots.start)
+        elif place := self._former_place(frame):
+            if not self._insists(frame, place):
+                self._stats.late += 1
+                return
+            self._follow(frame, place.slots.start, place.slots.start)
+        else:
+            # A receiver that tunes in to a running session has not lost its past.
+            slot = _locate(frame, 0)
+            heard_start = slot <= self._patience or (self._sender is not None and not frame.wrapped)
+            self._follow(frame, 0, 0 if heard_start else slot)
+
+        clock = self._session.clock
+        if (slot := _locate(frame, clock)) > clock:
+            self._insisting.clear()
+            self._frames_since_skip += 1
+            if self._is_unchecked_leap(frame):
+                self._skipped = Place(_sender_of(frame), range(clock + 1, slot - self._tau))
+                self._frames_since_skip = 0
+            elif self._frames_since_skip > self._patience:
+                self._skipped = None
+        self._session.accept(slot, frame, context)
+
+    def _former_place(self, frame: Frame) -> Place | None:
+        return next(
+            (each for each in reversed(self._former) if each.sender == _sender_of(frame)), None
+        )
+
+    def _insists(self, frame: Frame, place: Place) -> bool:
+        """Whether a former place has kept sending for so long that leaving it was a mistake."""
+        if (slot := _locate(frame, place.slots.start)) not in place.slots:
+            return False
+        if self._insisting and self._insisting[-1][0] != place.sender:
+            self._insisting.clear()
+        if not self._insisting or slot > self._insisting[-1][1]:
+            self._insisting.append((place.sender, slot))
+        return len(self._insisting) > self._patience
+
+    def _follow(self, frame: Frame, first: int, counted_from: int) -> None:
+        self._session.flush()
+        if self._sender is not None and self._sender != _sender_of(frame):
+            self._stats.restarts += 1
+            self._former.append(Place(self._sender, range(self._session.clock + 1, 2**63)))
+        self._sender, self._skipped = _sender_of(frame), None
+        self._session = self._new_session(first, counted_from)
+
+    def _new_session(self, first: int, counted_from: int) -> Session:
+        shared = self._format, self._diagonals, self._tau, self._ordered, self._stats, self._events
+        return Session(*shared, first, counted_from)
+
+
+def _packets(events: list[Event]) -> list[Packet]:
+    return [event.packet for event in events if isinstance(event, Delivery)]
+
+
+def _sender_of(frame: Frame) -> Sender:
+    return frame.session, frame.checksum
+
+
+def _signed(difference: int) -> int:
+    return (difference + LAP // 2) % LAP - LAP // 2
+
+
+def _locate(frame: Frame, clock: int) -> int:
+    """The slot, counted without wrapping, that is nearest to the clock."""
+    if not frame.wrapped:
+        return frame.slot
+    near = max(clock, LAP)
+    slot = near + _signed(frame.slot - near)
+    return slot if slot >= LAP else slot + LAP
+
+
+def _confirms(frame: Frame, suspect: Frame) -> bool:
+    near = 0 < abs(_signed(frame.slot - suspect.slot)) <= CONFIRMING_DISTANCE
+    return near and _sender_of(frame) == _sender_of(suspect)

@@ -1,0 +1,115 @@
+"""Diagonal embedding, which is the whole idea.
+
+Each slot sends n symbols: k cut from its own packet, then b of parity. Coordinate c of
+slot d + c, for c from 0 to n - 1, is diagonal d, and every diagonal is a codeword. A burst
+of slots therefore erases only a run of coordinates from each codeword.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from ..codes.code import Code, check_code
+from ..codes.fields import Matrix, binary_field
+from .lanes import wire_matrix
+
+
+class Diagonals:
+    """The symbols of recent slots. A symbol is an array of bytes with a row for each lane."""
+
+    def __init__(self, code: Code) -> None:
+        self.P = wire_matrix(check_code(code))
+        self.k, self.b, self.n = code.k, code.b, code.n
+        self.lanes = len(self.P) // code.k
+        self.slots: dict[int, list[np.ndarray]] = {}
+        self._solve = functools.lru_cache(maxsize=4096)(self._solve_uncached)
+
+    def piece_size(self, size: int) -> int:
+        """The width of the symbols that hold that many bytes."""
+        return -(-size // (self.k * self.lanes))
+
+    def put(self, slot: int, message: bytes, width: int, parity: bytes = b"") -> None:
+        """Keep a slot's message, cut into symbols of that width, and its parity if given."""
+        padded = message.ljust(self.k * self.lanes * width, b"\0")
+        self.slots[slot] = self._cut(padded, self.k) + (self._cut(parity, self.b) if parity else [])
+
+    def forget_before(self, slot: int) -> None:
+        self.slots = {kept: symbols for kept, symbols in self.slots.items() if kept >= slot}
+
+    def parity(self, slot: int, width: int) -> bytes:
+        """Encode: the parity that this slot carries, each symbol from another diagonal."""
+        symbols = []
+        for j in range(self.b):
+            message = self._gather(slot - self.k - j, tuple(range(self.k)), width)
+            symbols.append(_product(self.P[:, self._lanes_of(j)].T, message))
+        return b"".join(symbols)
+
+    def recover(self, slot: int) -> list[bytes] | None:
+        """Decode: the pieces of an erased message, or None if any is still undetermined."""
+        steps = []
+        for i in range(self.k):
+            diagonal = slot - i
+            known = tuple(c for c in range(self.n) if self._is_known(diagonal + c))
+            if (weights := self._solve(known).get(i)) is None:
+                return None
+            steps.append((diagonal, known, weights))
+
+        pieces = []
+        for diagonal, known, weights in steps:
+            # Parity is never narrower than a message symbol of its diagonal.
+            width = min(self.slots[diagonal + c][c].shape[1] for c in known if c >= self.k)
+            symbols = self._gather(diagonal, known, width)
+            pieces += [_product(lane[None, :], symbols) for lane in weights]
+        return pieces
+
+    def _solve_uncached(self, known: tuple[int, ...]) -> dict[int, Matrix]:
+        """For each erased message coordinate that `known` determines, its weights on them."""
+        erased = [c for c in range(self.k) if c not in known]
+        checks = [c - self.k for c in known if c >= self.k]
+        if not checks:
+            return {}
+        # The checks whose parity arrived. Reducing on the erased columns first isolates
+        # each unknown that can be isolated, and adding is subtracting in this field.
+        H = np.hstack([self.P.T, type(self.P).Identity(self.b * self.lanes)])
+        unknowns = len(erased) * self.lanes
+        H = H[self._lanes_of(*checks)][:, self._lanes_of(*erased, *known)].row_reduce(unknowns)
+        terms = (np.flatnonzero(row) for row in np.asarray(H)[:, :unknowns])
+        row_of = {int(found[0]): row for row, found in enumerate(terms) if len(found) == 1}
+        return {
+            c: H[[row_of[lane] for lane in self._lanes_of(index)], unknowns:]
+            for index, c in enumerate(erased)
+            if all(lane in row_of for lane in self._lanes_of(index))
+        }
+
+    def _is_known(self, slot: int) -> bool:
+        return slot < 0 or slot in self.slots  # before the first slot there are only zeros
+
+    def _gather(self, diagonal: int, coordinates: tuple[int, ...], width: int) -> np.ndarray:
+        """Stack these symbols of a diagonal, each cut or zero-padded to the width."""
+        stack = np.zeros((len(coordinates), self.lanes, width), dtype=np.uint8)
+        for row, c in zip(stack, coordinates, strict=True):
+            if diagonal + c >= 0:
+                symbol = self.slots[diagonal + c][c][:, :width]
+                row[:, : symbol.shape[1]] = symbol
+        return stack.reshape(-1, width)
+
+    def _cut(self, data: bytes, count: int) -> list[np.ndarray]:
+        return list(np.frombuffer(data, dtype=np.uint8).reshape(count, self.lanes, -1))
+
+    def _lanes_of(self, *coordinates: int) -> list[int]:
+        return [c * self.lanes + lane for c in coordinates for lane in range(self.lanes)]
+
+
+def _product(weights: Matrix, rows: np.ndarray) -> bytes:
+    """The matrix product over GF(2^8), where a sum is an XOR."""
+    terms = _multiplication_table()[np.asarray(weights)[:, :, None], rows]
+    return np.bitwise_xor.reduce(terms, axis=1).tobytes()
+
+
+@functools.cache
+def _multiplication_table() -> np.ndarray:
+    # The `@` of galois runs on Numba's thread pool, which two blocks may not enter at once.
+    elements = binary_field(8).elements
+    return np.asarray(elements[:, None] * elements, dtype=np.uint8)

@@ -1,0 +1,80 @@
+"""The channel models, one slot at a time, drawing just as the C++ does."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+
+from .. import _checks
+from ..channels import Bernoulli, Model, Periodic, SlidingWindow, Trace
+from ..channels.markov import MarkovModel
+from ..channels.model import check_model
+
+
+def uniform_numbers(seed: int) -> Iterator[float]:
+    """Return the SplitMix64 generator of Steele, Lea and Flood, scaled to [0, 1)."""
+
+    def mix(state: int) -> float:
+        z = state % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        return ((z ^ z >> 31) >> 11) / 2**53
+
+    step = 0x9E3779B97F4A7C15
+    return map(mix, itertools.count(_checks.seed(seed) + step, step))
+
+
+def erasures(model: Model, random: Iterator[float]) -> Iterator[bool]:
+    """Return an endless iterator of the model's slots, True where erased."""
+    match check_model(model):
+        case Bernoulli(p):
+            return (u < p for u in random)
+        case MarkovModel() as chain:
+            return _fritchman(*chain._as_fritchman(), next(random), random)
+        case Periodic(burst, period):
+            return (slot % period < burst for slot in itertools.count())
+        case SlidingWindow(a, b, w):
+            return _adversary(a, b, w, random)
+        case Trace() as trace if trace.repeat:
+            return itertools.cycle(trace.erased.tolist())
+        case Trace() as trace:
+            return itertools.chain(trace.erased.tolist(), itertools.repeat(False))
+    raise TypeError(f"There is no way to draw from {model!r}.")
+
+
+def _fritchman(
+    alpha: float,
+    beta: float,
+    epsilon: float,
+    bad_states: int,
+    start: float,
+    random: Iterator[float],
+) -> Iterator[bool]:
+    # State 0 is the good one. The stationary weights are beta for it, and alpha for the others.
+    weight = start * (beta + bad_states * alpha) - beta
+    state = 0 if alpha == 0 or weight < 0 else min(bad_states, 1 + int(weight / alpha))
+    for u in random:
+        if state > 0:
+            yield True
+            state = (state + (u < beta)) % (bad_states + 1)
+        elif u < alpha:  # one draw decides both the move and the erasure, independently
+            yield u < alpha * epsilon
+            state = 1
+        else:
+            yield u < alpha + (1 - alpha) * epsilon
+
+
+def _adversary(a: int, b: int, w: int, random: Iterator[float]) -> Iterator[bool]:
+    window: deque[int] = deque()  # its erased slots
+    slots = itertools.count()
+    for mood in random:
+        appetite = 1 if mood < 0.35 else 2 * a / w if mood < 0.65 else 0
+        for slot in itertools.islice(slots, 1 + int(next(random) * 2 * w)):
+            if window and window[0] <= slot - w:
+                window.popleft()
+            count = len(window) + 1
+            allowed = count <= a or (count <= b and slot - window[0] < count)
+            if erased := next(random) < appetite and allowed:
+                window.append(slot)
+            yield erased

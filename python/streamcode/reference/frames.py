@@ -1,0 +1,114 @@
+"""The wire format of a frame, as docs/formats.md specifies it."""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import MAX_PAYLOAD_BYTES
+from ..codes.code import Code, check_code
+from .lanes import wire_matrix
+
+HEADER = struct.Struct(">3s3sIH")  # flags and session, code id, slot, size
+VERSION, CHECKSUM, WRAPPED = 1 << 22, 1 << 21, 1 << 20
+FILLER = 0xFF00
+INVERTED = 0xFFFFFF  # the code id of a frame with no checksum is XORed with this
+CONSTRUCTIONS = (None, "A", "B", "C", "D", "mds", "martinian-trott", "fong-khisti")
+
+
+class Corrupt(Exception):
+    """The bytes are not a sound frame."""
+
+
+class Mismatched(Exception):
+    """The frame is of another code. The argument is that code's name."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    checksum: bool
+    session: int
+    wrapped: bool
+    slot: int
+    payload: bytes | None
+    """None in a filler."""
+    fillers_before: int
+    parity: bytes
+
+
+def block_of(payload: bytes | None) -> bytes:
+    """What is coded of a packet: a size that counts itself, and the payload."""
+    return b"" if payload is None else (2 + len(payload)).to_bytes(2, "big") + payload
+
+
+def code_name(code_id: int) -> str | None:
+    """The name for people, or None if no code has this id."""
+    if code_id >> 21 == 0:
+        return f"matrix {code_id:06x}"
+    a, b, tau = (1 + (code_id >> shift & 127) for shift in (14, 7, 0))
+    return f"{CONSTRUCTIONS[code_id >> 21]} (a={a}, b={b}, tau={tau})" if a <= b <= tau else None
+
+
+class Format:
+    """Writes and reads the frames of one code."""
+
+    def __init__(self, code: Code) -> None:
+        wire = np.asarray(wire_matrix(check_code(code)), dtype=np.uint8)
+        self.pieces, self.parity_pieces = wire.shape
+        if code._standard:
+            number = CONSTRUCTIONS.index(code.construction)
+            self.code_id = number << 21 | code.a - 1 << 14 | code.b - 1 << 7 | code.tau - 1
+        else:
+            parameters = bytes([code.a, code.b, code.tau, self.pieces // code.k])
+            self.code_id = zlib.crc32(wire.T.tobytes() + parameters) % 2**21
+
+    def width(self, payload_size: int) -> int:
+        """The size of the pieces that a payload's block is cut into."""
+        return max(2, -(-(2 + payload_size) // self.pieces))
+
+    def largest_frame(self, payload_size: int, checksum: bool) -> int:
+        parity = self.parity_pieces * self.width(payload_size)
+        return HEADER.size + payload_size + parity + 4 * checksum
+
+    def write(self, frame: Frame) -> bytes:
+        first = VERSION | CHECKSUM * frame.checksum | WRAPPED * frame.wrapped | frame.session
+        code_id = self.code_id if frame.checksum else self.code_id ^ INVERTED
+        size = FILLER + frame.fillers_before if frame.payload is None else 2 + len(frame.payload)
+        header = HEADER.pack(first.to_bytes(3, "big"), code_id.to_bytes(3, "big"), frame.slot, size)
+        data = header + (frame.payload or b"") + frame.parity
+        return data + zlib.crc32(data).to_bytes(4, "big") if frame.checksum else data
+
+    def read(self, data: bytes) -> Frame:
+        if len(data) < HEADER.size:
+            raise Corrupt
+        first, code_id, slot, size = HEADER.unpack_from(data)
+        first, code_id = int.from_bytes(first, "big"), int.from_bytes(code_id, "big")
+        checksum, filler = bool(first & CHECKSUM), size >= FILLER
+        if checksum:
+            data, crc = data[:-4], int.from_bytes(data[-4:], "big")
+            if crc != zlib.crc32(data):
+                raise Corrupt
+        length = 0 if filler else size - 2
+        payload, parity = data[HEADER.size :][:length], data[HEADER.size + length :]
+        if first >> 22 != VERSION >> 22 or not 0 <= length <= MAX_PAYLOAD_BYTES or len(parity) < 2:
+            raise Corrupt
+
+        if (claimed := code_id if checksum else code_id ^ INVERTED) != self.code_id:
+            if code_id == self.code_id or (name := code_name(claimed)) is None:
+                raise Corrupt
+            raise Mismatched(name)
+        width, rest = divmod(len(parity), self.parity_pieces)
+        if rest or not 2 <= width <= self.width(MAX_PAYLOAD_BYTES):
+            raise Corrupt
+        return Frame(
+            checksum=checksum,
+            session=first % 2**20,
+            wrapped=bool(first & WRAPPED),
+            slot=slot,
+            payload=None if filler else payload,
+            fillers_before=size - FILLER if filler else 0,
+            parity=parity,
+        )

@@ -1,0 +1,178 @@
+"""The stream blocks in pure Python. Their C++ namesakes have the documentation."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import _checks
+from .._records import ChannelStats, DecoderStats
+from ..channels import Model
+from ..codes.code import Code
+from .block_base import Block
+from .diagonals import Diagonals
+from .erasures import erasures, uniform_numbers
+
+
+class Tag(NamedTuple):
+    offset: int
+    key: Any
+    value: Any
+    srcid: Any
+
+
+ERASED = Tag(0, pmt.intern("erased"), pmt.PMT_T, pmt.PMT_F)
+Record = tuple[bytes, list[Tag]]
+"""Bytes, and their tags with offsets from the first of them."""
+
+
+class ByteBlock(Block):
+    """Hands its input to `_convert` in records, and writes what that returns."""
+
+    def __init__(self) -> None:
+        super().__init__([np.uint8], [np.uint8])
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._partial, self._unsent = bytearray(), bytearray()
+        self._tags: list[Tag] = []
+
+    def _record_size(self, available: int) -> int:
+        """The size of the next record, given that so many bytes of it are at hand."""
+        raise NotImplementedError
+
+    def _convert(self, data: bytes, tags: list[Tag]) -> Record:
+        raise NotImplementedError
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._unsent else 1]
+
+    def general_work(self, input_items: Any, output_items: Any) -> int:
+        incoming, out, read = input_items[0], output_items[0], 0
+        while read < len(incoming) and len(self._unsent) < len(out):
+            size = self._record_size(len(self._partial) + len(incoming) - read)
+            end = min(len(incoming), read + size - len(self._partial))
+            start = self.nitems_read(0) + read - len(self._partial)
+            for tag in self.get_tags_in_window(0, read, end):
+                self._tags.append(Tag(tag.offset - start, tag.key, tag.value, tag.srcid))
+            self._partial += incoming[read:end].tobytes()
+            read = end
+            if len(self._partial) == size:
+                self._finish_record()
+        self.consume_each(read)
+
+        written = min(len(out), len(self._unsent))
+        out[:written] = np.frombuffer(bytes(self._unsent[:written]), dtype=np.uint8)
+        del self._unsent[:written]
+        return written
+
+    def _finish_record(self) -> None:
+        with self._lock:
+            data, tags = self._convert(bytes(self._partial), self._tags)
+        start = self.nitems_written(0) + len(self._unsent)
+        for tag in tags:
+            self.add_item_tag(0, start + tag.offset, tag.key, tag.value, tag.srcid)
+        self._unsent += data
+        self._partial, self._tags = bytearray(), []
+
+
+class CodingBlock(ByteBlock):
+    def __init__(self, code: Code, packet_bytes: int) -> None:
+        super().__init__()
+        self._code, self._diagonals, self._slot = code, Diagonals(code), 0
+        self._packet_bytes = _checks.packet_bytes(packet_bytes)
+        self._width = self._diagonals.piece_size(self._packet_bytes)
+        self._frame_bytes = self._packet_bytes + code.b * self._diagonals.lanes * self._width
+
+
+class stream_encoder(CodingBlock):
+    """A Python block cannot see the end of its input, so this one writes no tail.
+
+    End a finite input with zeros: up to a whole packet, and then tau packets more. That
+    gives the bytes of the C++ block. Without them, the decoder keeps the last tau packets.
+    """
+
+    def _record_size(self, available: int) -> int:
+        return self._packet_bytes
+
+    def _convert(self, data: bytes, tags: list[Tag]) -> Record:
+        parity = self._diagonals.parity(self._slot, self._width)
+        self._diagonals.put(self._slot, data, self._width)
+        self._slot += 1
+        self._diagonals.forget_before(self._slot - self._code.n + 1)
+        return data + parity, tags
+
+
+class stream_decoder(CodingBlock):
+    def __init__(self, code: Code, packet_bytes: int) -> None:
+        super().__init__(code, packet_bytes)
+        self._waiting: deque[tuple[bytes | None, list[Tag]]] = deque()
+        self._stats = DecoderStats()
+
+    def stats(self) -> DecoderStats:
+        with self._lock:
+            return replace(self._stats)
+
+    def _record_size(self, available: int) -> int:
+        return self._frame_bytes
+
+    def _convert(self, data: bytes, tags: list[Tag]) -> Record:
+        size, due = self._packet_bytes, self._slot - self._code.tau
+        kept = [
+            tag._replace(offset=min(tag.offset, size - 1)) for tag in tags if not _is_erased(tag)
+        ]
+        arrived = len(kept) == len(tags)
+        if arrived:
+            self._diagonals.put(self._slot, data[:size], self._width, data[size:])
+        self._waiting.append((data[:size] if arrived else None, kept))
+        self._slot += 1
+        if due < 0:
+            return b"", []
+
+        self._diagonals.forget_before(due - self._code.k + 1)
+        packet, tags = self._waiting.popleft()
+        if packet is not None:
+            self._stats.received += 1
+            return packet, tags
+        if pieces := self._diagonals.recover(due):
+            self._stats.recovered += 1
+            return b"".join(pieces)[:size], tags
+        self._stats.lost += 1
+        return bytes(size), [*tags, ERASED]
+
+
+class stream_erasure_channel(ByteBlock):
+    def __init__(self, model: Model, frame_bytes: int, seed: int = 0) -> None:
+        super().__init__()
+        self._frame_bytes = _checks.integer("frame_bytes", frame_bytes, 1)
+        self._random, self._stats = uniform_numbers(seed), ChannelStats()
+        self._done_in_frame, self._erasing = 0, False
+        self.set_model(model)
+
+    def stats(self) -> ChannelStats:
+        with self._lock:
+            return replace(self._stats)
+
+    def set_model(self, model: Model) -> None:
+        with self._lock:
+            self._erasures = erasures(model, self._random)
+
+    def _record_size(self, available: int) -> int:
+        return min(available, self._frame_bytes - self._done_in_frame)  # it holds nothing back
+
+    def _convert(self, data: bytes, tags: list[Tag]) -> Record:
+        if self._done_in_frame == 0:
+            self._erasing = next(self._erasures)
+            self._stats.erased += self._erasing
+            self._stats.passed += not self._erasing
+            if self._erasing and not any(tag.offset == 0 and _is_erased(tag) for tag in tags):
+                tags = [*tags, ERASED]
+        self._done_in_frame = (self._done_in_frame + len(data)) % self._frame_bytes
+        return bytes(len(data)) if self._erasing else data, tags
+
+
+def _is_erased(tag: Tag) -> bool:
+    return pmt.eq(tag.key, ERASED.key)
