@@ -10,10 +10,10 @@ namespace {
 class pdu_encoder_impl : public pdu_encoder, public pdu_block
 {
 public:
-    pdu_encoder_impl(const code& c, bool checksum, size_t mtu, double idle_ms)
+    pdu_encoder_impl(const code& c, const encoder_options& options, double idle_ms)
         : gr::block(
               "pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_encoder(c, { checksum, mtu, std::nullopt, 0 }),
+          d_encoder(c, options),
           d_idle("idle_ms", idle_ms, d_mutex, [this] { return on_idle(); })
     {
         message_port_register_in(symbols().flush);
@@ -120,10 +120,14 @@ private:
 
 } // namespace
 
-pdu_encoder::sptr
-pdu_encoder::make(const code& c, bool checksum, size_t mtu, double idle_ms)
+pdu_encoder::sptr pdu_encoder::make(const code& c,
+                                    bool checksum,
+                                    size_t mtu,
+                                    double idle_ms,
+                                    std::optional<uint32_t> session)
 {
-    return gnuradio::make_block_sptr<pdu_encoder_impl>(c, checksum, mtu, idle_ms);
+    return gnuradio::make_block_sptr<pdu_encoder_impl>(
+        c, encoder_options{ checksum, mtu, session, 0 }, idle_ms);
 }
 
 } // namespace gr::streamcode

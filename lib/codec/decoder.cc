@@ -4,6 +4,7 @@
 #include <gnuradio/streamcode/decoder.h>
 
 #include "codec/code_id.h"
+#include "codec/repeat_guard.h"
 #include "codec/sequencer.h"
 
 #include <cstdlib>
@@ -33,7 +34,7 @@ int64_t locate(const frame& f, int64_t clock)
 }
 
 //! Slots of a session that the decoder has left behind without delivering them.
-struct former_place {
+struct place {
     uint32_t session;
     int64_t first, end;
 };
@@ -60,8 +61,7 @@ public:
             stats.corrupt++;
             return;
         case frame_format::verdict::mismatched:
-            stats.mismatched++;
-            out.on_mismatch(code_name(f.code_id));
+            note_foreign(f, out);
             return;
         case frame_format::verdict::sound:
             break;
@@ -86,7 +86,7 @@ public:
         if (d_suspect && d_suspect->frames_since == 0)
             take_suspect(out);
         drop_suspect();
-        d_sequencer.flush(out);
+        d_sequencer.flush(guarded(out));
     }
 
     decoder_stats stats;
@@ -99,11 +99,23 @@ private:
         int frames_since;
     };
 
-    const former_place* former_place_of(uint32_t session) const
+    //! Noise can look like one unchecked frame of some code, but hardly like two.
+    void note_foreign(const frame& f, listener& out)
+    {
+        const std::pair source{ f.code_id, f.session };
+        if (f.checksum || std::exchange(d_last_foreign, source) == source) {
+            stats.mismatched++;
+            out.on_mismatch(code_name(f.code_id));
+        } else {
+            stats.corrupt++;
+        }
+    }
+
+    const place* former_place_of(uint32_t session) const
     {
         const auto found =
-            std::find_if(d_former.rbegin(), d_former.rend(), [&](const auto& place) {
-                return place.session == session;
+            std::find_if(d_former.rbegin(), d_former.rend(), [&](const place& former) {
+                return former.session == session;
             });
         return found == d_former.rend() ? nullptr : &*found;
     }
@@ -144,12 +156,12 @@ private:
         if (session_of(f) == d_session) {
             if (d_skipped && insists(f, *d_skipped))
                 follow(f, d_skipped->first, d_skipped->first, out);
-        } else if (const former_place* place = former_place_of(session_of(f))) {
-            if (!insists(f, *place)) {
+        } else if (const place* former = former_place_of(session_of(f))) {
+            if (!insists(f, *former)) {
                 stats.late++;
                 return;
             }
-            follow(f, place->first, place->first, out);
+            follow(f, former->first, former->first, out);
         } else {
             // A receiver that tunes in to a running session has not lost its past.
             const int64_t slot = locate(f, 0);
@@ -161,56 +173,69 @@ private:
         if (slot > clock) {
             d_insisting = 0;
             if (!f.checksum && slot > clock + d_patience) {
-                d_skipped = { *d_session, clock + 1, slot - d_tau };
+                d_skipped = { *d_session, first_unserved(), slot - d_tau };
                 d_frames_since_skip = 0;
             } else if (d_skipped && ++d_frames_since_skip > d_patience) {
                 d_skipped.reset();
             }
         }
-        d_sequencer.accept(slot, f, context, out);
+        d_sequencer.accept(slot, f, context, guarded(out));
+    }
+
+    //! Where the session would resume. A recent leap may be false, and so is not trusted.
+    int64_t first_unserved() const
+    {
+        return d_skipped ? d_skipped->first : d_sequencer.clock() + 1;
     }
 
     //! Whether a former place has kept sending for so long that leaving it was a mistake.
-    bool insists(const frame& f, const former_place& place)
+    bool insists(const frame& f, const place& former)
     {
-        const int64_t slot = locate(f, place.first);
-        if (slot < place.first || slot >= place.end)
+        const int64_t slot = locate(f, former.first);
+        if (slot < former.first || slot >= former.end)
             return false;
-        if (d_insisting > 0 && place.session == d_insistent_session &&
-            slot <= d_insistent_slot)
+        if (former.session != d_insistent_session || slot < d_insistent_slot - d_patience)
+            d_insisting = 0;
+        if (d_insisting > 0 && slot <= d_insistent_slot)
             return false;
-        d_insisting = place.session == d_insistent_session ? d_insisting + 1 : 1;
-        d_insistent_session = place.session;
+        d_insisting++;
+        d_insistent_session = former.session;
         d_insistent_slot = slot;
         return d_insisting > d_patience;
     }
 
     void follow(const frame& f, int64_t first, int64_t counted_from, listener& out)
     {
-        d_sequencer.flush(out);
+        d_sequencer.flush(guarded(out));
         if (d_session && d_session != session_of(f)) {
             stats.restarts++;
             if (d_former.size() == remembered_sessions)
                 d_former.erase(d_former.begin());
-            d_former.push_back({ *d_session, d_sequencer.clock() + 1, INT64_MAX });
+            d_former.push_back({ *d_session, first_unserved(), INT64_MAX });
         }
         d_session = session_of(f);
         d_skipped.reset();
         d_sequencer.start(first, counted_from);
     }
 
+    listener& guarded(listener& out)
+    {
+        return d_guard.filter(out, d_session.value_or(0), d_skipped.has_value());
+    }
+
     const frame_format d_format;
     const int d_tau;
     const int d_patience; //!< in slots or frames: what is near, and what is for long
     sequencer d_sequencer;
+    repeat_guard d_guard{ stats };
     std::optional<uint32_t> d_session;
+    std::optional<std::pair<uint32_t, uint32_t>> d_last_foreign; //!< code id and session
 
     std::optional<suspect> d_suspect;
     std::vector<uint8_t> d_suspect_bytes;
 
-    std::vector<former_place> d_former; //!< other sessions, the oldest first
-    std::optional<former_place>
-        d_skipped; //!< by a recent leap on an unchecked slot number
+    std::vector<place> d_former;    //!< what other sessions had still to send
+    std::optional<place> d_skipped; //!< by a recent leap on an unchecked slot number
     int d_frames_since_skip = 0;
 
     int d_insisting =

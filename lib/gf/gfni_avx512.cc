@@ -17,6 +17,15 @@ long long bit_matrix(const uint8_t* table)
     return bits;
 }
 
+// Clang 14 gets wrong products when it folds the broadcast into the affine instruction.
+// Passing the matrix through a register prevents the fold.
+template <class Vector>
+Vector in_register(Vector v)
+{
+    asm("" : "+v"(v));
+    return v;
+}
+
 struct any_width {
     static constexpr size_t table_bytes = 8;
     static constexpr bool has_three_way_xor = true;
@@ -33,7 +42,8 @@ struct full_width : any_width {
 
     static vector times(vector x, const uint8_t* table)
     {
-        return _mm512_gf2p8affine_epi64_epi8(x, _mm512_set1_epi64(bit_matrix(table)), 0);
+        return _mm512_gf2p8affine_epi64_epi8(
+            x, in_register(_mm512_set1_epi64(bit_matrix(table))), 0);
     }
 
     static vector add(vector x, vector y, vector z)
@@ -47,7 +57,8 @@ struct half_width : any_width {
 
     static vector times(vector x, const uint8_t* table)
     {
-        return _mm256_gf2p8affine_epi64_epi8(x, _mm256_set1_epi64x(bit_matrix(table)), 0);
+        return _mm256_gf2p8affine_epi64_epi8(
+            x, in_register(_mm256_set1_epi64x(bit_matrix(table))), 0);
     }
 
     static vector add(vector x, vector y, vector z)

@@ -19,13 +19,22 @@ class pdu_encoder(_native.pdu_encoder):
         checksum: End each frame with a CRC-32.
         mtu: Drop and count packets that would make frames larger than this; 0 for no limit.
         idle_ms: Send a filler after each such silence, up to tau of them; 0 for never.
+        session: A fixed session number, for reproducible simulations only.
     """
 
     def __init__(
-        self, code: Code, checksum: bool = True, mtu: int | None = 0, idle_ms: float = 0
+        self,
+        code: Code,
+        checksum: bool = True,
+        mtu: int | None = 0,
+        idle_ms: float = 0,
+        *,
+        session: int | None = None,
     ) -> None:
         idle_ms = _checks.real("idle_ms", idle_ms)
-        super().__init__(wire_code(code), bool(checksum), _checks.mtu(mtu), idle_ms)
+        super().__init__(
+            wire_code(code), bool(checksum), _checks.mtu(mtu), idle_ms, _checks.session(session)
+        )
 
     def stats(self) -> EncoderStats:
         return snapshot(EncoderStats, super().stats())

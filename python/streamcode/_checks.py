@@ -44,6 +44,10 @@ def seed(value: Any) -> int:
     return integer("seed", value, 0, 2**64 - 1)
 
 
+def session(value: Any) -> int | None:
+    return None if value is None else integer("session", value, 0, 2**20 - 1)
+
+
 def packet_bytes(value: Any) -> int:
     return integer("packet_bytes", value, 1, MAX_PAYLOAD_BYTES)
 

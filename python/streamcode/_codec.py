@@ -43,7 +43,7 @@ class Encoder:
             wire_code(code),
             bool(checksum),
             _checks.mtu(mtu),
-            None if session is None else _checks.integer("session", session, 0, 2**20 - 1),
+            _checks.session(session),
             _checks.integer("first_slot", first_slot, 0, 2**32 - 1),
         )
 

@@ -3,6 +3,8 @@
 #include <gnuradio/block.h>
 #include <gnuradio/streamcode/code.h>
 
+#include <optional>
+
 namespace gr::streamcode {
 
 struct encoder_stats {
@@ -27,9 +29,13 @@ public:
      * \param checksum end each frame with a CRC-32
      * \param mtu drop packets that would make a larger frame; 0 for no limit
      * \param idle_ms send a filler after each such silence, up to tau; 0 for never
+     * \param session a fixed session number, for reproducible simulations only
      */
-    static sptr
-    make(const code& c, bool checksum = true, size_t mtu = 0, double idle_ms = 0);
+    static sptr make(const code& c,
+                     bool checksum = true,
+                     size_t mtu = 0,
+                     double idle_ms = 0,
+                     std::optional<uint32_t> session = std::nullopt);
 
     virtual encoder_stats stats() const = 0;
     virtual size_t max_payload() const = 0;

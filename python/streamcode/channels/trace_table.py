@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import functools
+import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -154,7 +155,7 @@ def _guess(columns: list[Column]) -> Column:
 
 def _skips(column: Column) -> bool:
     values = [value for value in map(whole_number, column.cells) if value is not None]
-    return any(later > value + 1 for value, later in zip(values, values[1:], strict=False))
+    return any(later > value + 1 for value, later in itertools.pairwise(values))
 
 
 def _listed(columns: list[Column]) -> str:

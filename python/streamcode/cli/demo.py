@@ -114,7 +114,8 @@ def _make_link(options: argparse.Namespace, code: Code, packet_bytes: int) -> tu
 
 
 def _transfer(code: Code, link: Any, payloads: list[bytes]) -> list[Packet]:
-    encoder, decoder, sink = pdu_encoder(code), pdu_decoder(code), blocks.message_debug()
+    encoder = pdu_encoder(code, session=0)  # so that a seed fixes every bit on the link
+    decoder, sink = pdu_decoder(code), blocks.message_debug()
     graph = gr.top_block("demo")
     graph.msg_connect(encoder, "out", link, "in")
     graph.msg_connect(link, "out", decoder, "in")

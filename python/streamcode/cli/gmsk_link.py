@@ -35,10 +35,10 @@ class GmskLink(gr.hier_block2):
             raise ValueError(f"--noise must be from 0 to 100, not {self.noise}.")
         seed = 1 + _checks.integer("seed", seed, 0, 2**30)  # GNU Radio takes 0 as "any"
 
+        gr.logging().set_default_level(gr.log_levels.warn)  # the stock blocks log every packet
         self.source = pdu_to_stream(LENGTH_TAG)
         to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, LENGTH_TAG)
         crc_check = digital.crc_check(32, 0x4C11DB7, 2**32 - 1, 2**32 - 1, True, True, True, True)
-        crc_check.set_log_level("error")  # it would log every packet
         path = [
             self._packet_former(),
             digital.gmsk_mod(SAMPLES_PER_SYMBOL, 0.35),
@@ -51,6 +51,7 @@ class GmskLink(gr.hier_block2):
                 digital.packet_utils.default_access_code, 3, LENGTH_TAG
             ),
             blocks.repack_bits_bb(1, 8, LENGTH_TAG, False, gr.GR_MSB_FIRST),
+            _whitener(),
             to_pdu,
         ]
         self.connect(*path)
@@ -69,13 +70,18 @@ class GmskLink(gr.hier_block2):
     def _packet_former(self) -> Any:
         """Return the block whose output is header, frame, CRC and padding."""
         header_format = digital.header_format_default(digital.packet_utils.default_access_code, 0)
-        with_crc = digital.crc32_bb(False, LENGTH_TAG)
+        body = _whitener()
         header = digital.protocol_formatter_bb(header_format, LENGTH_TAG)
         # The padding pushes a packet out of the filters, and lets the clock lock for the next.
         padding = blocks.stream_to_tagged_stream(1, 1, 16, LENGTH_TAG)
         mux = blocks.tagged_stream_mux(1, LENGTH_TAG)
-        self.connect(self.source, with_crc, header)
+        self.connect(self.source, digital.crc32_bb(False, LENGTH_TAG), body, header)
         self.connect(blocks.vector_source_b([0x33], True), padding)
-        for port, part in enumerate((padding, header, with_crc, padding)):
+        for port, part in enumerate((padding, header, body, padding)):
             self.connect(part, (mux, port))
         return mux
+
+
+def _whitener() -> Any:
+    """Parity can be all zeros, and clock recovery needs transitions."""
+    return digital.additive_scrambler_bb(0x8A, 0x7F, 7, 0, 8, LENGTH_TAG)

@@ -114,7 +114,7 @@ def _study(trace: Trace, best: Candidate, seed: int) -> dict[str, Any]:
 
 def _notes(model: Model, best: Candidate, target: float | None) -> Iterator[str]:
     if not best.meets_target:
-        yield f"No code meets the target of {target:g}. The best one loses {probability(best.loss)}."
+        yield f"No code meets the target of {target:g}. The best loses {probability(best.loss)}."
         if best.interval and target is not None and best.loss <= target:
             yield "The simulation is too short to confirm the target. Raise --slots."
     elif target is not None and model.loss_rate <= target:

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--code",
         action="append",
         metavar="CODE",
-        help="a,b,tau or CONSTRUCTION:a,b,tau or a code file; give it once for each code (default: 4,8,11)",
+        help="[CONSTRUCTION:]a,b,tau or a code file; once for each code (default: 4,8,11)",
     )
     parser.add_argument(
         "--sweep",

@@ -14,6 +14,7 @@ from .constructions.base import Construction, SearchFailed
 from .fields import Field
 
 DEGREES = {"wire": (8, 16), "smallest": tuple(fields.BINARY_POLYNOMIALS)}
+LARGEST_UNCOMPILED_TAU = 20
 
 
 def design(
@@ -97,8 +98,11 @@ def _build(
 ) -> Code:
     need = construction.field_need(*parameters)
     for field in _fields_to_try(construction, parameters, choice):
+        workshop = (
+            field if parameters[2] > LARGEST_UNCOMPILED_TAU else fields.uncompiled_twin(field)
+        )
         try:
-            checks = construction.parity_check(field, *parameters)
+            checks = field(fields.integers(construction.parity_check(workshop, *parameters)))
         except SearchFailed:
             continue
         wire_degree = 8 if need.is_met_by(2**8) else 16

@@ -32,20 +32,36 @@ def binary_field(degree: int) -> Field:
     """Return GF(2^degree) on its Conway polynomial."""
     import galois
 
-    if degree == 1:
-        return galois.GF2
     # Making a field in a compiled mode costs most of a second of JIT, so it is made in the
-    # slow mode and switched back. The class is shared: a user's own keeps the mode it had.
+    # slow mode and switched back. The classes are shared: a user's own keep their modes.
     modes = {known: known.ufunc_mode for known in galois.FieldArray.__subclasses__()}
-    field = galois.GF(
+    prime = galois.GF(2, compile="python-calculate")
+    field = prime if degree == 1 else _uncompiled_field(degree, primitive_element=2)
+    for made in (prime, field):
+        made.compile(modes.get(made, "auto"))
+    return field
+
+
+def uncompiled_twin(field: Field) -> Field:
+    """Return a class for the same field that is slow, but starts without a second of JIT.
+
+    Its primitive element is x^2, so galois keeps it apart from the class that users have.
+    """
+    is_wire = field.order in (2**8, 2**16) and field is binary_field(field.degree)
+    return _uncompiled_field(field.degree, primitive_element=4) if is_wire else field
+
+
+@functools.cache
+def _uncompiled_field(degree: int, primitive_element: int) -> Field:
+    import galois
+
+    return galois.GF(
         2**degree,
         irreducible_poly=BINARY_POLYNOMIALS[degree],
-        primitive_element=2,
+        primitive_element=primitive_element,
         verify=False,
         compile="python-calculate",
     )
-    field.compile(modes.get(field, "auto"))
-    return field
 
 
 def polynomial_of(field: Field) -> int:

@@ -5,6 +5,7 @@ docs/formats.md states the rules.
 
 from __future__ import annotations
 
+import zlib
 from collections import deque
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from .session import Delivery, Event, Session
 
 LAP = 2**32
 REMEMBERED_SESSIONS = 64
+REMEMBERED_PACKETS = 4096
 CONFIRMING_DISTANCE = 1024
 
 Sender = tuple[int, bool]
@@ -49,14 +51,16 @@ class Decoder:
         self._stats = DecoderStats()
         self._events: list[Event] = []
         self._foreign_code: str | None = None  # of the last mismatched frame
+        self._last_foreign: Mismatched | None = None  # of those with no checksum
 
         self._sender: Sender | None = None
-        self._session = self._new_session(0, 0)
         self._suspect: Suspect | None = None
-        self._former: deque[Place] = deque(maxlen=REMEMBERED_SESSIONS)
+        self._former: deque[Place] = deque(maxlen=REMEMBERED_SESSIONS)  # still to be sent
         self._skipped: Place | None = None  # by a recent leap on an unchecked slot number
+        self._undoable: dict[tuple[Sender | None, int], int] = {}  # CRCs, by sender and slot
         self._frames_since_skip = 0
         self._insisting: list[tuple[Sender, int]] = []  # rising slots from one former place
+        self._session = self._new_session(0, 0)
 
     @property
     def stats(self) -> DecoderStats:
@@ -73,10 +77,18 @@ class Decoder:
             self._screen(self._format.read(data), context)
         except Corrupt:
             self._stats.corrupt += 1
-        except Mismatched as error:
-            self._stats.mismatched += 1
-            self._foreign_code = str(error)
+        except Mismatched as foreign:
+            self._note_foreign(foreign)
         return self._take_events()
+
+    def _note_foreign(self, foreign: Mismatched) -> None:
+        """Noise can look like one unchecked frame of some code, but hardly like two."""
+        if foreign.checksum or foreign == self._last_foreign:
+            self._stats.mismatched += 1
+            self._foreign_code = foreign.code_name
+        else:
+            self._stats.corrupt += 1
+            self._last_foreign = foreign
 
     def _flush(self) -> list[Event]:
         self._settle_suspect(believed=self._suspect is not None and not self._suspect.frames_since)
@@ -84,7 +96,7 @@ class Decoder:
         return self._take_events()
 
     def _take_events(self) -> list[Event]:
-        events, self._events[:] = self._events[:], []
+        events, self._events = self._events, []
         return events
 
     def _screen(self, frame: Frame, context: Any) -> None:
@@ -140,11 +152,17 @@ class Decoder:
             self._insisting.clear()
             self._frames_since_skip += 1
             if self._is_unchecked_leap(frame):
-                self._skipped = Place(_sender_of(frame), range(clock + 1, slot - self._tau))
+                self._skipped = Place(
+                    _sender_of(frame), range(self._first_unserved(), slot - self._tau)
+                )
                 self._frames_since_skip = 0
             elif self._frames_since_skip > self._patience:
                 self._skipped = None
         self._session.accept(slot, frame, context)
+
+    def _first_unserved(self) -> int:
+        """Where the session would resume. A recent leap may be false, and so is not trusted."""
+        return self._skipped.slots.start if self._skipped else self._session.clock + 1
 
     def _former_place(self, frame: Frame) -> Place | None:
         return next(
@@ -155,8 +173,10 @@ class Decoder:
         """Whether a former place has kept sending for so long that leaving it was a mistake."""
         if (slot := _locate(frame, place.slots.start)) not in place.slots:
             return False
-        if self._insisting and self._insisting[-1][0] != place.sender:
-            self._insisting.clear()
+        if self._insisting:
+            sender, last = self._insisting[-1]
+            if sender != place.sender or slot < last - self._patience:
+                self._insisting.clear()
         if not self._insisting or slot > self._insisting[-1][1]:
             self._insisting.append((place.sender, slot))
         return len(self._insisting) > self._patience
@@ -165,12 +185,27 @@ class Decoder:
         self._session.flush()
         if self._sender is not None and self._sender != _sender_of(frame):
             self._stats.restarts += 1
-            self._former.append(Place(self._sender, range(self._session.clock + 1, 2**63)))
+            self._former.append(Place(self._sender, range(self._first_unserved(), 2**63)))
         self._sender, self._skipped = _sender_of(frame), None
         self._session = self._new_session(first, counted_from)
 
+    def _emit(self, event: Event) -> None:
+        """Pass an event on, unless it repeats a packet from a leap that has been undone."""
+        if isinstance(event, Delivery):
+            slot, payload, recovered, _ = event.packet
+            if self._undoable.get((self._sender, slot)) == zlib.crc32(payload):
+                self._stats.recovered -= recovered
+                self._stats.received -= not recovered
+                self._stats.duplicate += not recovered
+                return
+            if self._skipped:
+                self._undoable[self._sender, slot] = zlib.crc32(payload)
+            if len(self._undoable) > REMEMBERED_PACKETS:
+                del self._undoable[min(self._undoable)]
+        self._events.append(event)
+
     def _new_session(self, first: int, counted_from: int) -> Session:
-        shared = self._format, self._diagonals, self._tau, self._ordered, self._stats, self._events
+        shared = self._format, self._diagonals, self._tau, self._ordered, self._stats, self._emit
         return Session(*shared, first, counted_from)
 
 

@@ -27,8 +27,8 @@ class Encoder:
     ) -> None:
         self._format, self._diagonals = Format(code), Diagonals(code)
         self._code, self._checksum = code, bool(checksum)
-        session = secrets.randbits(20) if session is None else session
-        self._session = _checks.integer("session", session, 0, 2**20 - 1)
+        session = _checks.session(session)
+        self._session = secrets.randbits(20) if session is None else session
         self._first_slot = _checks.integer("first_slot", first_slot, 0, 2**32 - 1)
         self._sent = 0
         self._quiet_slots = code.tau  # since the last packet, up to tau

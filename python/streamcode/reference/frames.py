@@ -23,8 +23,13 @@ class Corrupt(Exception):
     """The bytes are not a sound frame."""
 
 
+@dataclass
 class Mismatched(Exception):
-    """The frame is of another code. The argument is that code's name."""
+    """The frame is of another code."""
+
+    code_name: str
+    session: int
+    checksum: bool
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,7 @@ class Format:
         if (claimed := code_id if checksum else code_id ^ INVERTED) != self.code_id:
             if code_id == self.code_id or (name := code_name(claimed)) is None:
                 raise Corrupt
-            raise Mismatched(name)
+            raise Mismatched(name, first % 2**20, checksum)
         width, rest = divmod(len(parity), self.parity_pieces)
         if rest or not 2 <= width <= self.width(MAX_PAYLOAD_BYTES):
             raise Corrupt

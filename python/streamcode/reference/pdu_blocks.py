@@ -36,10 +36,16 @@ class TimedBlock(PduBlock):
 
 class pdu_encoder(TimedBlock):
     def __init__(
-        self, code: Code, checksum: bool = True, mtu: int | None = 0, idle_ms: float = 0
+        self,
+        code: Code,
+        checksum: bool = True,
+        mtu: int | None = 0,
+        idle_ms: float = 0,
+        *,
+        session: int | None = None,
     ) -> None:
         super().__init__()
-        self._encoder, self._stats = Encoder(code, checksum, mtu), EncoderStats()
+        self._encoder, self._stats = Encoder(code, checksum, mtu, session=session), EncoderStats()
         self._timer = SilenceTimer("idle_ms", idle_ms, self._lock, self._on_idle)
         self.message_port_register_in(FLUSH)
         self.set_msg_handler(FLUSH, self._drain_and_flush)

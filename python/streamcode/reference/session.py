@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -45,7 +46,7 @@ class Session:
     tau: int
     ordered: bool
     stats: DecoderStats
-    events: list[Event]
+    emit: Callable[[Event], None]
     next: int
     """Every slot before this one is delivered or given up."""
     counted_from: int
@@ -142,7 +143,7 @@ class Session:
         if held is not None and held.payload is not None and not held.delivered:
             held.delivered = True
             packet = Packet(slot % 2**32, held.payload, held.recovered, min(now - slot, self.tau))
-            self.events.append(Delivery(packet, held.context))
+            self.emit(Delivery(packet, held.context))
 
     def _give_up_through(self, slot: int) -> None:
         counted = max(0, slot + 1 - max(self.next, self.counted_from))
@@ -152,5 +153,5 @@ class Session:
 
     def _end_lost_run(self) -> None:
         if self._lost_run:
-            self.events.append(LostRun((self.next - self._lost_run) % 2**32, self._lost_run))
+            self.emit(LostRun((self.next - self._lost_run) % 2**32, self._lost_run))
         self._lost_run = 0
