@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import pytest
+from gnuradio import streamcode as sc
+from gnuradio.streamcode.cli import main
+from support import Outcome
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(params=[sc, sc.reference], ids=["cpp", "python"])
+def impl(request):
+    """Each implementation in turn: the namespace of Encoder, Decoder and the blocks."""
+    return request.param
+
+
+@pytest.fixture
+def data():
+    """The authors' matrices and the measured trace, which are not part of this project."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the reference data is not beside the checkout")
+    return SHARED_DATA
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs gr_streamcode in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        capfd.readouterr()
+        try:
+            status = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capfd.readouterr())
+
+    return run

@@ -1,0 +1,18 @@
+find_package(doctest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_executable(codec_tests
+    golden_test.cc
+    kernel_test.cc
+    link_test.cc
+    main.cc
+    recovery_test.cc)
+target_link_libraries(codec_tests
+    PRIVATE streamcode-codec doctest::doctest nlohmann_json::nlohmann_json)
+target_compile_definitions(codec_tests PRIVATE GOLDEN_DIR="${PROJECT_SOURCE_DIR}/tests/golden")
+
+if(STREAMCODE_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    add_executable(fuzz_decoder fuzz_decoder.cc)
+    target_link_libraries(fuzz_decoder PRIVATE streamcode-codec)
+    target_link_options(fuzz_decoder PRIVATE -fsanitize=fuzzer)
+endif()

@@ -1,0 +1,264 @@
+"""Faults of real links, as scripts: lose these, delay that, expect this."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from gnuradio import streamcode as sc
+from gnuradio.streamcode import channels
+from support import contents, decode, encode, erased_slots, frames_counted, payloads, without
+
+CODE = sc.design(4, 8, 11)
+WRAP = 2**32
+both_checksums = pytest.mark.parametrize("checksum", [True, False], ids=["crc", "no-crc"])
+
+
+def stream(count, seed=0, impl=sc, flush=True, **options):
+    sent = payloads(count, seed=seed)
+    return sent, encode(impl.Encoder(CODE, session=seed, **options), sent, flush)
+
+
+def flipped(frame, bit):
+    damaged = bytearray(frame)
+    damaged[bit // 8] ^= 0x80 >> bit % 8
+    return bytes(damaged)
+
+
+@both_checksums
+@pytest.mark.parametrize("before", [3, 5000])
+def test_the_sender_restarts_and_its_first_frames_are_lost(impl, before, checksum):
+    old, old_frames = stream(before + 1, seed=1, flush=False, checksum=checksum)
+    new, new_frames = stream(40, seed=2, impl=impl, checksum=checksum)
+    decoder, gap = impl.Decoder(CODE), before - 2
+    assert contents(decode(decoder, without(old_frames[:-1], [gap]), flush=False)) == old[:gap]
+
+    stragglers = [old_frames[-1], old_frames[gap]]
+    packets = decode(decoder, new_frames[8:12] + stragglers + new_frames[12:])
+    assert contents(packets) == [old[gap + 1], *new]
+    assert (decoder.stats.restarts, decoder.stats.lost, decoder.stats.late) == (1, 1, 2)
+
+
+def test_new_encoders_draw_new_sessions(impl):
+    assert len({impl.Encoder(CODE).encode(b"")[:3] for _ in range(20)}) > 15
+
+
+def test_a_long_replay_of_an_old_session_does_not_pull_the_decoder_back(impl):
+    (old, old_frames), (new, new_frames) = stream(200, seed=1), stream(40, seed=2)
+    frames = old_frames[:190] + new_frames[:5] + old_frames + new_frames[5:]
+    assert contents(decode(impl.Decoder(CODE), frames)) == old[:190] + new
+
+
+def test_a_stray_frame_of_an_unknown_session_is_ignored(impl):
+    (_, strays), (sent, frames) = stream(500, seed=1), stream(60, seed=2)
+    decoder = impl.Decoder(CODE)
+    assert contents(decode(decoder, [*frames[:9], strays[400], *frames[9:]])) == sent
+    assert (decoder.stats.restarts, decoder.stats.late) == (0, 1)
+
+
+def test_a_session_left_by_mistake_is_resumed(impl):
+    (stray, strays), (sent, frames) = stream(1, seed=1), stream(200, seed=2)
+    packets = contents(decode(impl.Decoder(CODE), [*frames[:20], strays[0], *frames[20:]]))
+    assert packets[:21] == sent[:20] + stray
+    assert packets[21:] == sent[-len(packets[21:]) :]
+    assert len(packets[21:]) >= 180 - (CODE.tau + 32)
+
+
+@pytest.mark.parametrize("first_slot", [0, WRAP - 30])
+def test_the_receiver_joins_at_any_offset(impl, first_slot):
+    sent, frames = stream(90, impl=impl, first_slot=first_slot)
+    for offset in range(60):
+        packets = decode(impl.Decoder(CODE), without(frames[offset:], range(20, 28)))
+        assert len(packets) >= 90 - offset
+        assert contents(packets)[offset - 90 :] == sent[offset:]
+        assert all(sent[(packet.slot - first_slot) % WRAP] == packet.payload for packet in packets)
+
+
+def test_a_late_receiver_has_not_lost_the_past(impl):
+    decoder = impl.Decoder(CODE)
+    decode(decoder, stream(30, first_slot=10**9)[1])
+    assert decoder.stats.lost == 0
+
+
+def test_a_burst_spans_the_wrap(impl):
+    sent, frames = stream(60, impl=impl, first_slot=WRAP - 30)
+    packets = decode(impl.Decoder(CODE), without(frames, range(26, 34)))
+    assert contents(packets) == sent
+    assert [packet.slot for packet in packets[28:32]] == [WRAP - 2, WRAP - 1, 0, 1]
+
+
+@both_checksums
+@pytest.mark.parametrize("outage", [5000, 10**9, 3 * 10**9])
+def test_delivery_resumes_after_an_outage(impl, outage, checksum):
+    before, early = stream(20, flush=False, checksum=checksum)
+    after, late = stream(80, first_slot=outage - 20, checksum=checksum)
+    decoder = impl.Decoder(CODE, ordered=False)
+    assert contents(decode(decoder, early, flush=False)) == before
+    # Without a checksum, a second frame has to bear out the leap.
+    assert contents(decode(decoder, late[40:42], flush=False)) == after[40:42]
+    packets = decode(decoder, without(late[42:], range(20, 28)))
+    assert all(packet.payload == after[packet.slot - outage + 20] for packet in packets)
+    assert set(after[42:]) <= set(contents(packets))
+    assert decoder.stats.received + decoder.stats.recovered + decoder.stats.lost == outage + 60
+
+
+def test_the_first_frame_after_an_outage_is_delivered_at_once(impl):
+    decoder = impl.Decoder(CODE, ordered=False)
+    decode(decoder, stream(5, flush=False)[1], flush=False)
+    sent, frames = stream(1, first_slot=10**9)
+    assert contents(decoder.decode(frames[0])) == sent
+
+
+@both_checksums
+def test_frames_are_reordered_within_the_deadline(impl, checksum):
+    sent, frames = stream(300, checksum=checksum)
+    generator, decoder = random.Random(0), impl.Decoder(CODE)
+    order = sorted(range(len(frames)), key=lambda slot: slot + generator.uniform(0, CODE.tau - 1))
+    assert contents(decode(decoder, [frames[slot] for slot in order])) == sent
+    assert frames_counted(decoder.stats) == len(frames)
+    assert decoder.stats.late == 0
+
+
+@both_checksums
+def test_frames_arrive_a_thousand_slots_late(impl, checksum):
+    sent, frames = stream(1200, checksum=checksum)
+    decoder = impl.Decoder(CODE)
+    script = without(frames[:1100], range(50, 58)) + frames[:100] + frames[1100:]
+    assert contents(decode(decoder, script)) == sent
+    assert decoder.stats.late == 100
+
+
+def test_a_frame_too_late_for_itself_still_helps_another(impl):
+    code, sent = sc.design(1, 1, 4), payloads(30)
+    frames, decoder = encode(impl.Encoder(code), sent), impl.Decoder(code)
+    script = [*without(frames[:15], [10, 11]), frames[10], *frames[15:]]
+    assert contents(decode(decoder, script)) == without(sent, [10])
+    assert (decoder.stats.late, decoder.stats.recovered) == (1, 1)
+
+
+@pytest.mark.parametrize("ordered", [True, False])
+def test_two_receivers_feed_one_decoder(impl, ordered):
+    sent, frames = stream(300)
+    decoder, script = impl.Decoder(CODE, ordered), []
+    for seed, lag in ((1, 0), (2, 2.5)):
+        erased = erased_slots(channels.Bernoulli(0.2), len(frames), seed)
+        script += [(slot + lag, frame) for slot, frame in enumerate(frames) if slot not in erased]
+    packets = decode(decoder, [frame for _, frame in sorted(script)])
+    assert contents(sorted(packets)) == sent
+    assert decoder.stats.duplicate > 150
+    assert frames_counted(decoder.stats) == len(script)
+
+
+@both_checksums
+def test_half_of_all_frames_are_lost(impl, checksum):
+    sent, frames = stream(600, checksum=checksum)
+    erased, decoder = erased_slots(channels.Bernoulli(0.5), len(frames)), impl.Decoder(CODE)
+    packets = decode(decoder, without(frames, erased))
+    slots = [packet.slot for packet in packets]
+    assert slots == sorted(set(slots))
+    assert contents(packets) == [sent[slot] for slot in slots]
+    assert set(slots) >= set(range(600)) - erased
+    assert decoder.stats.lost == 600 - len(packets) > 0
+
+
+def test_payloads_of_all_sizes_and_with_trailing_zeros(impl):
+    sent = [payload[:-5] + bytes(len(payload[-5:])) for payload in payloads(300, (0, 1, 1400))]
+    erased = erased_slots(channels.SlidingWindow(4, 8, 12), 311)
+    assert (
+        contents(decode(impl.Decoder(CODE), without(encode(impl.Encoder(CODE), sent), erased)))
+        == sent
+    )
+
+
+@both_checksums
+@pytest.mark.parametrize("code", [CODE, sc.design(3, 9, 17, "A")], ids=str)
+def test_no_frame_exceeds_the_mtu(impl, code, checksum):
+    encoder, largest = impl.Encoder(code, checksum, mtu=1472), code.max_payload(1472, checksum)
+    assert encoder.max_payload == largest
+    assert code.frame_size(largest + 1, checksum) > 1472
+    with pytest.raises(
+        ValueError, match=f"{largest + 1} bytes is too long: the limit is {largest}"
+    ):
+        encoder.encode(bytes(largest + 1))
+    sent = payloads(40, (0, 1, largest, largest))
+    frames = encode(encoder, sent)
+    assert max(map(len, frames)) == code.frame_size(largest, checksum) <= 1472
+    assert contents(decode(impl.Decoder(code), without(frames, range(20, 28)))) == sent
+    with pytest.raises(ValueError, match="MTU of 20 is too small"):
+        impl.Encoder(code, mtu=20)
+
+
+@pytest.mark.parametrize("code", [CODE, sc.design(1, 1, 3)], ids=str)
+@pytest.mark.parametrize("position", [0, 20])
+def test_with_the_checksum_any_damage_is_an_erasure(impl, code, position):
+    sent = payloads(40)
+    frames, generator = encode(impl.Encoder(code, session=5), sent), random.Random(0)
+    victim = frames[position]
+    junk = [flipped(victim, bit) for bit in range(8 * len(victim))]
+    junk += [
+        flipped(flipped(victim, 2), bit) for bit in range(48, 8 * len(victim))
+    ]  # flag, and more
+    junk += [victim[:size] for size in range(len(victim))] + [victim + b"\0"]
+    junk += [generator.randbytes(generator.randrange(200)) for _ in range(500)]
+
+    decoder, spared = impl.Decoder(code), impl.Decoder(code)
+    packets = decode(decoder, frames[:position] + junk + frames[position + 1 :])
+    assert packets == decode(spared, without(frames, [position]))
+    assert contents(packets) == sent
+    assert decoder.stats == replace(spared.stats, corrupt=len(junk))
+
+
+@pytest.mark.parametrize("position", [0, 30])
+def test_without_the_checksum_a_damaged_header_cannot_stall_the_link(impl, position):
+    sent, frames = stream(160, checksum=False)
+    for bit in range(96):
+        decoder = impl.Decoder(CODE)
+        packets = decode(
+            decoder, [*frames[:position], flipped(frames[position], bit), *frames[position + 1 :]]
+        )
+        assert contents(packets)[-60:] == sent[-60:], bit
+        assert frames_counted(decoder.stats) == len(frames)
+
+
+def test_without_the_checksum_a_far_slot_number_is_a_mere_erasure(impl):
+    sent, frames = stream(60, checksum=False)
+    for position in (30, 65):
+        decoder = impl.Decoder(CODE)
+        script = [*frames[:position], flipped(frames[position], 50), *frames[position + 1 :]]
+        assert contents(decode(decoder, script)) == sent
+        assert (decoder.stats.corrupt, decoder.stats.lost) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {30: 50, 31: 50},  # a false leap
+        {30: 50, 31: 50, 35: 49, 36: 49},  # and another from there
+        {30: 50, 31: 50, 35: 20, 36: 20},  # and a false session
+        {30: 50, 31: 50, 35: 60},  # and a false slot inside the leap
+    ],
+)
+def test_without_the_checksum_damage_that_bears_itself_out_is_undone(impl, damage):
+    sent, frames = stream(210, checksum=False)
+    for slot, bit in damage.items():
+        frames[slot] = flipped(frames[slot], bit)
+    assert contents(decode(impl.Decoder(CODE), frames))[-120:] == sent[-120:]
+
+
+@both_checksums
+def test_a_lagging_receiver_that_takes_over_after_an_outage_repeats_nothing(impl, checksum):
+    sent, frames = stream(260, checksum=checksum)
+    packets = decode(impl.Decoder(CODE), frames[:20] + frames[200:215] + frames[20:])
+    assert all(packet.payload == sent[packet.slot] for packet in packets)
+    assert len({packet.slot for packet in packets}) == len(packets)
+    assert contents(packets)[-45:] == sent[215:]
+
+
+@both_checksums
+@pytest.mark.parametrize("other", [(4, 8, 11, "A"), (3, 9, 11), (4, 8, 19)])
+def test_frames_of_another_code_are_counted(impl, other, checksum):
+    sent, frames = stream(30)
+    foreign = encode(impl.Encoder(sc.design(*other), checksum), payloads(20), flush=False)
+    decoder = impl.Decoder(CODE)
+    assert contents(decode(decoder, frames[:10] + foreign + frames[12:])) == sent
+    # One unchecked frame could be noise, so the first counts as corrupt.
+    assert (decoder.stats.mismatched, decoder.stats.corrupt) == ((20, 0) if checksum else (19, 1))
