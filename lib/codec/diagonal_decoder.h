@@ -38,7 +38,8 @@ public:
 
     bool received(int64_t slot) const { return word_of(slot) >> (slot & 63) & 1; }
 
-    //! The arguments are those of diagonal_encoder::encode().
+    //! The block has \p bytes, and counts as padded to k x lanes pieces of \p
+    //! piece_bytes.
     void store(int64_t slot,
                const uint8_t* block,
                size_t bytes,

@@ -10,52 +10,57 @@ namespace gr::streamcode {
  * The paper's diagonal embedding. Symbol i of slot d + i, for i < k, and parity j of slot
  * d + k + j, for j < b, make up diagonal d, which is a codeword.
  *
- * Each slot computes all the parity of one diagonal in one pass, and keeps what later
- * frames will carry. Blocks may differ in size: their pieces count as zero-padded.
+ * It is the paper's shift register: message symbol i waits k - i slots, the matrix turns
+ * a whole diagonal into parity, and parity j waits j slots more. Blocks may differ in
+ * size. Their pieces count as zero-padded, so all that waits is zero past the parity's
+ * width.
  */
 class diagonal_encoder
 {
 public:
-    //! Parity pieces are never smaller than \p min_piece_bytes.
-    diagonal_encoder(const code& c, size_t min_piece_bytes, const gf::kernel& kernel);
+    //! A block is a prefix, a payload, and zeros up to k x lanes pieces of piece_bytes.
+    struct block {
+        const uint8_t* prefix;
+        size_t prefix_bytes; //!< at most one piece
+        const uint8_t* payload;
+        size_t payload_bytes;
+        size_t piece_bytes;
+    };
 
-    //! The size of the next slot's parity pieces: the largest of the last n - 1 slots.
-    size_t parity_piece_bytes() const { return d_width; }
+    diagonal_encoder(const code& c, const gf::kernel& kernel);
 
     /*!
-     * Writes the next slot's b x lanes parity pieces, and takes its block.
+     * Takes the next slot's block. Writes its payload, then b x lanes pieces of parity.
      *
-     * The block has \p bytes, and counts as padded to k x lanes pieces of \p piece_bytes.
+     * \p parity_piece_bytes must be at least the piece size of each of the last n - 1
+     * blocks.
      */
-    void encode(const uint8_t* block, size_t bytes, size_t piece_bytes, uint8_t* parity);
+    void encode(const block& b, size_t parity_piece_bytes, uint8_t* out)
+    {
+        const size_t width = parity_piece_bytes;
+        if (b.payload_bytes == d_lines.columns * width && b.piece_bytes == width &&
+            width <= d_lines.stride)
+            shift(b.payload, out, out + b.payload_bytes, width);
+        else
+            encode_padded(b, parity_piece_bytes, out);
+    }
 
 private:
-    void write_parity(uint8_t* parity);
-    void keep_block(const uint8_t* block, size_t bytes, size_t piece_bytes);
-    void note_piece_size(size_t piece_bytes);
-    void set_stride(size_t stride);
+    void shift(const uint8_t* fresh, uint8_t* copy, uint8_t* out, size_t width)
+    {
+        d_lines.fresh = fresh;
+        d_lines.copy = copy;
+        d_lines.out = out;
+        d_matrix.shift(d_lines, width);
+    }
 
-    const int d_k, d_b, d_lanes;
-    gf::arena d_memory;
+    void encode_padded(const block& b, size_t parity_piece_bytes, uint8_t* out);
+    void widen_lines(size_t bytes);
+
+    gf::arena d_arena;
     const gf::matrix d_matrix;
-
-    // Two rings whose pieces lie d_stride apart: the blocks of the last k slots, and the
-    // parity of the next b. This slot's rows are d_block_row and d_parity_row.
-    size_t d_stride = 0;
-    aligned_bytes d_blocks, d_parity;
-    int d_block_row = 0, d_parity_row = 0;
-    std::vector<size_t> d_block_widths; //!< per row: past this, its pieces are zeros
-    std::vector<size_t>
-        d_parity_widths;  //!< per row: the width of the diagonal computed then
-    int d_narrow_for = 0; //!< slots until all parity is d_stride wide
-
-    // The pieces of a diagonal, for each position of the rings.
-    std::vector<const uint8_t*> d_inputs;
-    std::vector<uint8_t*> d_outputs;
-
-    std::vector<size_t> d_recent; //!< the piece sizes of the last n - 1 slots, as a ring
-    size_t d_oldest = 0;
-    size_t d_width;
+    aligned_bytes d_memory, d_padded, d_wide_parity;
+    gf::delay_lines d_lines{};
 };
 
 } // namespace gr::streamcode

@@ -5,8 +5,38 @@
 
 #include <random>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::streamcode {
+namespace {
+
+//! The largest of the last few values.
+class recent_maximum
+{
+public:
+    recent_maximum(size_t count, size_t initial)
+        : d_values(count, initial), d_maximum(initial)
+    {
+    }
+
+    size_t get() const { return d_maximum; }
+
+    void add(size_t value)
+    {
+        const size_t leaving = std::exchange(d_values[d_oldest], value);
+        d_oldest = d_oldest + 1 == d_values.size() ? 0 : d_oldest + 1;
+        if (value >= d_maximum)
+            d_maximum = value;
+        else if (leaving == d_maximum)
+            d_maximum = *std::max_element(d_values.begin(), d_values.end());
+    }
+
+private:
+    std::vector<size_t> d_values;
+    size_t d_oldest = 0, d_maximum;
+};
+
+} // namespace
 
 class encoder::impl
 {
@@ -14,9 +44,8 @@ public:
     impl(const code& c, const encoder_options& options)
         : max_payload(options.mtu ? c.max_payload(options.mtu, options.checksum)
                                   : max_payload_bytes),
-          mtu(options.mtu), d_format(c),
-          d_diagonals(c, min_piece_bytes, gf::active_kernel()), d_tau(c.tau()),
-          d_quiet_slots(d_tau)
+          mtu(options.mtu), d_format(c), d_diagonals(c, gf::active_kernel()),
+          d_parity_piece(c.n() - 1, min_piece_bytes), d_tau(c.tau()), d_quiet_slots(d_tau)
     {
         d_header.checksum = options.checksum;
         d_header.session =
@@ -32,7 +61,7 @@ public:
     size_t frame_size(size_t payload_bytes) const
     {
         return d_format.frame_bytes(
-            payload_bytes, d_diagonals.parity_piece_bytes(), d_header.checksum);
+            payload_bytes, d_parity_piece.get(), d_header.checksum);
     }
 
     int fillers_due() const { return d_tau - d_quiet_slots; }
@@ -44,11 +73,12 @@ public:
         d_header.payload_bytes = bytes;
         d_header.fillers_before = d_quiet_slots;
         write_header(d_header, frame);
-        std::copy_n(payload, bytes, frame + header_bytes);
-        d_diagonals.encode(frame + block_offset,
-                           d_header.block_bytes(),
-                           d_format.piece_bytes(bytes),
-                           frame + header_bytes + bytes);
+        const size_t prefix_bytes = filler ? 0 : size_field_bytes;
+        const size_t piece = d_format.piece_bytes(bytes);
+        d_diagonals.encode({ frame + block_offset, prefix_bytes, payload, bytes, piece },
+                           d_parity_piece.get(),
+                           frame + header_bytes);
+        d_parity_piece.add(piece);
         if (d_header.checksum)
             write_checksum(frame, size);
 
@@ -62,6 +92,7 @@ public:
 private:
     const frame_format d_format;
     diagonal_encoder d_diagonals;
+    recent_maximum d_parity_piece;
     frame_header d_header{};
     const int d_tau;
     int d_quiet_slots; //!< since the last packet, up to tau

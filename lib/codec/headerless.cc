@@ -18,15 +18,15 @@ headerless_layout::headerless_layout(const code& c, size_t packet_bytes)
 headerless_encoder::headerless_encoder(const code& c,
                                        size_t packet_bytes,
                                        const gf::kernel& kernel)
-    : d_layout(c, packet_bytes), d_diagonals(c, d_layout.piece_bytes, kernel)
+    : d_layout(c, packet_bytes), d_diagonals(c, kernel)
 {
 }
 
 void headerless_encoder::encode(const uint8_t* packet, uint8_t* frame)
 {
-    const size_t bytes = d_layout.packet_bytes;
-    std::memcpy(frame, packet, bytes);
-    d_diagonals.encode(packet, bytes, d_layout.piece_bytes, frame + bytes);
+    const size_t piece = d_layout.piece_bytes;
+    d_diagonals.encode(
+        { nullptr, 0, packet, d_layout.packet_bytes, piece }, piece, frame);
 }
 
 headerless_decoder::headerless_decoder(const code& c,

@@ -124,7 +124,7 @@ void solver::add_multiple(uint8_t* row, uint8_t factor, const uint8_t* other) co
         return;
     static constexpr uint16_t in_order[] = { 0, 1 };
     const uint8_t* inputs[] = { row, other };
-    d_kernel.multiply({ 1, 1, 1, in_order, in_order, d_kernel.table(factor) },
+    d_kernel.multiply({ 1, 1, 1, in_order, in_order, d_kernel.table(factor), false },
                       inputs,
                       &row,
                       d_row_bytes);

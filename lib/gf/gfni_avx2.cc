@@ -6,7 +6,7 @@ namespace gr::streamcode::gf {
 namespace {
 
 struct arithmetic {
-    using vector = __m256i;
+    using vector = vector_256;
     static constexpr size_t table_bytes = 8;
     static constexpr bool has_three_way_xor = false;
 
@@ -19,9 +19,6 @@ struct arithmetic {
     }
 };
 
-template <int Outputs>
-using sweep = avx2_sweep<Outputs, arithmetic>;
-
 } // namespace
 
 void multiply_gfni_avx2(const tile& t,
@@ -29,7 +26,12 @@ void multiply_gfni_avx2(const tile& t,
                         uint8_t* const* out,
                         size_t bytes)
 {
-    dispatch<sweep>(t, in, out, bytes);
+    entry_points<avx2_sweep<arithmetic>>::multiply(t, in, out, bytes);
+}
+
+void shift_gfni_avx2(const tiling& matrix, delay_lines& lines, size_t bytes)
+{
+    entry_points<avx2_sweep<arithmetic>>::shift(matrix, lines, bytes);
 }
 
 } // namespace gr::streamcode::gf

@@ -67,12 +67,19 @@ struct half_width : any_width {
     }
 };
 
+// A delay line is padded with zeros to whole vectors, so it needs no mask.
+
 struct whole {
     __m512i load(const uint8_t* from) const { return _mm512_loadu_si512(from); }
     void store(uint8_t* to, __m512i v) const { _mm512_storeu_si512(to, v); }
+    __m512i load_line(const uint8_t* line) const { return _mm512_loadu_si512(line); }
+    void replace_line(uint8_t* line, __m512i, __m512i v) const
+    {
+        _mm512_storeu_si512(line, v);
+    }
 };
 
-struct long_tail {
+struct long_tail : whole {
     __mmask64 mask;
     __m512i load(const uint8_t* from) const
     {
@@ -88,24 +95,29 @@ struct short_tail {
         return _mm256_maskz_loadu_epi8(mask, from);
     }
     void store(uint8_t* to, __m256i v) const { _mm256_mask_storeu_epi8(to, mask, v); }
+    __m256i load_line(const uint8_t* line) const { return _mm256_loadu_epi8(line); }
+    void replace_line(uint8_t* line, __m256i, __m256i v) const
+    {
+        _mm256_storeu_epi8(line, v);
+    }
 };
 
-template <int Outputs>
 struct sweep {
-    static void
-    run(const tile& shared, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    static constexpr size_t vector_bytes = 32;
+
+    template <int Outputs, class Ports>
+    [[gnu::always_inline]] static void
+    run(const tile& t, const Ports& ports, size_t bytes)
     {
-        const tile t = shared; // a copy, which no store to a region can alias
         size_t at = 0;
         for (; at + 64 <= bytes; at += 64)
-            multiply_at<Outputs, full_width>(t, in, out, at, whole{});
+            multiply_at<Outputs, full_width>(t, ports, at, whole{});
         const size_t rest = bytes - at;
         const uint64_t mask = (uint64_t{ 1 } << rest) - 1;
         if (rest > 32)
-            multiply_at<Outputs, full_width>(t, in, out, at, long_tail{ mask });
+            multiply_at<Outputs, full_width>(t, ports, at, long_tail{ {}, mask });
         else if (rest > 0)
-            multiply_at<Outputs, half_width>(
-                t, in, out, at, short_tail{ uint32_t(mask) });
+            multiply_at<Outputs, half_width>(t, ports, at, short_tail{ uint32_t(mask) });
     }
 };
 
@@ -116,7 +128,12 @@ void multiply_gfni_avx512(const tile& t,
                           uint8_t* const* out,
                           size_t bytes)
 {
-    dispatch<sweep>(t, in, out, bytes);
+    entry_points<sweep>::multiply(t, in, out, bytes);
+}
+
+void shift_gfni_avx512(const tiling& matrix, delay_lines& lines, size_t bytes)
+{
+    entry_points<sweep>::shift(matrix, lines, bytes);
 }
 
 } // namespace gr::streamcode::gf

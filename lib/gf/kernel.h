@@ -11,6 +11,7 @@ namespace gr::streamcode::gf {
 struct kernel {
     const char* name;
     multiply_function* multiply;
+    shift_function* shift;
     size_t table_bytes;          //!< the size of one coefficient in this kernel's form
     std::vector<uint8_t> tables; //!< all 256 coefficients in that form
 

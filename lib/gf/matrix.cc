@@ -40,7 +40,7 @@ tile make_tile(
     uint16_t* rows = memory.take<uint16_t>(g.size);
     uint16_t* order = memory.take<uint16_t>(one_count + product_count);
     uint8_t* table = memory.take<uint8_t>(product_count * g.size * k.table_bytes);
-    const tile made{ g.size, one_count, product_count, rows, order, table };
+    const tile made{ g.size, one_count, product_count, rows, order, table, false };
 
     std::copy_n(g.rows.begin(), g.size, rows);
     uint16_t *next_one = order, *next_product = order + one_count;
@@ -56,11 +56,40 @@ tile make_tile(
     return made;
 }
 
+bool is_consecutive(const uint16_t* indices, int count)
+{
+    const auto skips = [](int index, int next) { return next != index + 1; };
+    return count > 0 &&
+           std::adjacent_find(indices, indices + count, skips) == indices + count;
+}
+
+tiling choose_feeders(tile* tiles, int count, int columns, arena& memory)
+{
+    support read_later, fed;
+    for (int i = count - 1; i >= 0; i--) {
+        tile& t = tiles[i];
+        support inputs;
+        for (int c = 0; c < t.ones + t.products; c++)
+            inputs[t.columns[c]] = true;
+        t.feeds = (inputs & read_later).none() && is_consecutive(t.rows, t.outputs) &&
+                  is_consecutive(t.columns, t.ones + t.products);
+        read_later |= inputs;
+        if (t.feeds)
+            fed |= inputs;
+    }
+    uint16_t* unfed = memory.take<uint16_t>(columns - fed.count());
+    int unfed_count = 0;
+    for (int c = 0; c < columns; c++)
+        if (!fed[c])
+            unfed[unfed_count++] = c;
+    return { tiles, unfed, count, unfed_count };
+}
+
 } // namespace
 
 matrix::matrix(
     const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory)
-    : d_multiply(k.multiply)
+    : d_kernel(&k)
 {
     const auto support_of = [&](int row) {
         support nonzero;
@@ -70,7 +99,7 @@ matrix::matrix(
     };
 
     tile* tiles = memory.take<tile>(rows);
-    d_tiles = tiles;
+    int count = 0;
     std::bitset<max_rows> placed;
     for (int first = 0; first < rows; first++) {
         if (placed[first])
@@ -85,15 +114,16 @@ matrix::matrix(
                 placed[row] = true;
             }
         }
-        tiles[d_tile_count++] = make_tile(k, g, entries, columns, memory);
+        tiles[count++] = make_tile(k, g, entries, columns, memory);
     }
+    d_tiling = choose_feeders(tiles, count, columns, memory);
 }
 
 size_t matrix::footprint(const kernel& k, int rows, int columns)
 {
     const size_t per_row = sizeof(tile) + (1 + columns) * sizeof(uint16_t) +
                            columns * k.table_bytes + 4 * arena::granule;
-    return rows * per_row;
+    return (rows + 1) * per_row;
 }
 
 } // namespace gr::streamcode::gf

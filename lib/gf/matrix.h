@@ -23,14 +23,19 @@ public:
     //! Sets region out[r] to the sum over c of entry (r, c) times region in[c].
     void multiply(const uint8_t* const* in, uint8_t* const* out, size_t bytes) const
     {
-        for (int i = 0; i < d_tile_count; i++)
-            d_multiply(d_tiles[i], in, out, bytes);
+        for (int i = 0; i < d_tiling.tile_count; i++)
+            d_kernel->multiply(d_tiling.tiles[i], in, out, bytes);
+    }
+
+    //! Moves every delay line on by one piece of \p bytes, with the matrix between them.
+    void shift(delay_lines& lines, size_t bytes) const
+    {
+        d_kernel->shift(d_tiling, lines, bytes);
     }
 
 private:
-    multiply_function* d_multiply = nullptr;
-    const tile* d_tiles = nullptr;
-    int d_tile_count = 0;
+    const kernel* d_kernel = nullptr;
+    tiling d_tiling{};
 };
 
 } // namespace gr::streamcode::gf

@@ -28,15 +28,17 @@ struct arithmetic {
     }
 };
 
-template <int Outputs>
 struct sweep {
-    static void
-    run(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    static constexpr size_t vector_bytes = 16;
+
+    template <int Outputs, class Ports>
+    [[gnu::always_inline]] static void
+    run(const tile& t, const Ports& ports, size_t bytes)
     {
         if (bytes >= 16)
-            sweep_long<Outputs, arithmetic>(t, in, out, bytes);
+            sweep_long<Outputs, arithmetic>(t, ports, bytes);
         else
-            sweep_short<Outputs, arithmetic>(t, in, out, bytes);
+            sweep_short<Outputs, arithmetic>(t, ports, bytes);
     }
 };
 
@@ -47,7 +49,12 @@ void multiply_neon(const tile& t,
                    uint8_t* const* out,
                    size_t bytes)
 {
-    dispatch<sweep>(t, in, out, bytes);
+    entry_points<sweep>::multiply(t, in, out, bytes);
+}
+
+void shift_neon(const tiling& matrix, delay_lines& lines, size_t bytes)
+{
+    entry_points<sweep>::shift(matrix, lines, bytes);
 }
 
 } // namespace gr::streamcode::gf

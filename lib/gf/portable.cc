@@ -7,34 +7,78 @@
 #include <cstring>
 
 namespace gr::streamcode::gf {
+namespace {
+
+//! Calls put(row, offset, sum, count) for each stretch of each output.
+template <class Input, class Put>
+void for_each_sum(const tile& t, size_t bytes, Input input, Put put)
+{
+    constexpr size_t stretch = 256;
+    for (size_t at = 0; at < bytes; at += stretch) {
+        const size_t count = std::min(stretch, bytes - at);
+        for (int r = 0; r < t.outputs; r++) {
+            uint8_t sum[stretch] = {};
+            for (int c = 0; c < t.ones + t.products; c++) {
+                const uint8_t* x = input(t.columns[c]) + at;
+                const uint8_t factor =
+                    c < t.ones ? 1 : t.tables[(c - t.ones) * t.outputs + r];
+                if (factor == 1) {
+                    for (size_t i = 0; i < count; i++)
+                        sum[i] ^= x[i];
+                } else if (factor != 0) {
+                    const auto& times = multiples(factor);
+                    for (size_t i = 0; i < count; i++)
+                        sum[i] ^= times[x[i]];
+                }
+            }
+            put(t.rows[r], at, sum, count);
+        }
+    }
+}
+
+void feed(const delay_lines& lines, unsigned column, size_t bytes)
+{
+    const uint8_t* fresh = lines.fresh + column * bytes;
+    std::memcpy(lines.memory + lines.oldest[column], fresh, bytes);
+    if (lines.copy != lines.fresh)
+        std::memcpy(lines.copy + column * bytes, fresh, bytes);
+}
+
+} // namespace
 
 void multiply_portable(const tile& t,
                        const uint8_t* const* in,
                        uint8_t* const* out,
                        size_t bytes)
 {
-    constexpr size_t stretch = 256;
-    for (size_t at = 0; at < bytes; at += stretch) {
-        const size_t count = std::min(stretch, bytes - at);
-        uint8_t sums[max_tile_outputs][stretch] = {};
-        for (int r = 0; r < t.outputs; r++) {
-            for (int c = 0; c < t.ones + t.products; c++) {
-                const uint8_t* x = in[t.columns[c]] + at;
-                const uint8_t factor =
-                    c < t.ones ? 1 : t.tables[(c - t.ones) * t.outputs + r];
-                if (factor == 1) {
-                    for (size_t i = 0; i < count; i++)
-                        sums[r][i] ^= x[i];
-                } else if (factor != 0) {
-                    const auto& times = multiples(factor);
-                    for (size_t i = 0; i < count; i++)
-                        sums[r][i] ^= times[x[i]];
-                }
-            }
-        }
-        for (int r = 0; r < t.outputs; r++)
-            std::memcpy(out[t.rows[r]] + at, sums[r], count);
-    }
+    const auto input = [&](unsigned column) { return in[column]; };
+    for_each_sum(
+        t, bytes, input, [&](unsigned row, size_t at, const uint8_t* sum, size_t count) {
+            std::memcpy(out[row] + at, sum, count);
+        });
+}
+
+void shift_portable(const tiling& matrix, delay_lines& lines, size_t bytes)
+{
+    const auto oldest = [&](unsigned line) { return lines.memory + lines.oldest[line]; };
+    const auto put = [&](unsigned row, size_t at, uint8_t* sum, size_t count) {
+        if (row >= lines.undelayed)
+            std::swap_ranges(sum, sum + count, oldest(lines.columns + row) + at);
+        std::memcpy(lines.out + row * bytes + at, sum, count);
+    };
+    for (int i = 0; i < matrix.tile_count; i++)
+        for_each_sum(matrix.tiles[i], bytes, oldest, put);
+    for (unsigned column = 0; column < lines.columns; column++)
+        feed(lines, column, bytes);
+    for (unsigned line = 0; line < lines.count; line++)
+        if ((lines.oldest[line] += lines.stride) == lines.end[line])
+            lines.oldest[line] = lines.first[line];
+}
+
+void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes)
+{
+    for (int i = 0; i < matrix.unfed_count; i++)
+        feed(lines, matrix.unfed[i], bytes);
 }
 
 } // namespace gr::streamcode::gf

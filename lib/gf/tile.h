@@ -19,23 +19,68 @@ struct tile {
     const uint16_t* rows;    //!< the output region of each row
     const uint16_t* columns; //!< the input region of each column, the ones first
     const uint8_t* tables;   //!< products x outputs coefficients in the kernel's form
+
+    //! Its rows and its columns are consecutive, and no later tile reads those columns.
+    bool feeds;
+};
+
+//! A whole matrix.
+struct tiling {
+    const tile* tiles;
+    const uint16_t* unfed; //!< the columns that no tile feeds
+    int tile_count, unfed_count;
 };
 
 /*!
  * Sets each output region of a tile to its row times the input regions.
  *
  * Regions have any length and alignment, and no byte outside them is touched. An output
- * may also be an input only if \p bytes is a multiple of 64.
+ * may also be an input only if it is the sole output, and \p bytes is a multiple of 64.
  */
 using multiply_function = void(const tile& t,
                                const uint8_t* const* in,
                                uint8_t* const* out,
                                size_t bytes);
 
-multiply_function multiply_portable;
-multiply_function multiply_avx2;
-multiply_function multiply_gfni_avx2;
-multiply_function multiply_gfni_avx512;
-multiply_function multiply_neon;
+/*!
+ * A shift register: a delay line for each column of a matrix, and then one for each row.
+ *
+ * A line is a ring of pieces. Each starts on a multiple of 64 bytes, and is zero from its
+ * end to the next such multiple.
+ */
+struct delay_lines {
+    static constexpr int most = 512;
+
+    // The pieces of one step, each after the one before.
+    const uint8_t* fresh; //!< enter the columns' lines
+    uint8_t* copy;        //!< takes those too, and may be `fresh` itself
+    uint8_t* out;         //!< takes those that leave the rows' lines
+
+    uint8_t* memory;
+    uint32_t stride;    //!< between the pieces of a line
+    uint32_t columns;   //!< the number of columns
+    uint32_t count;     //!< the number of lines
+    uint32_t undelayed; //!< the rows below this, at most 2, bypass their lines
+
+    // Offsets into memory. Fixed sizes let a kernel reach them all from one register.
+    alignas(64) uint32_t oldest[most], first[most], end[most];
+};
+
+/*!
+ * One step of a shift register. It multiplies the oldest pieces of the columns, swaps
+ * each product for the oldest piece of its row, puts in the fresh pieces, and turns the
+ * lines.
+ *
+ * An encoder is bound by its copies as much as by its products. A tile that `feeds` does
+ * both in one pass, which overlaps them. Replacing pieces in place keeps the cache small.
+ */
+using shift_function = void(const tiling& matrix, delay_lines& lines, size_t bytes);
+
+//! Puts in the fresh pieces of the columns that no tile feeds.
+void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes);
+
+multiply_function multiply_portable, multiply_avx2, multiply_gfni_avx2,
+    multiply_gfni_avx512, multiply_neon;
+shift_function shift_portable, shift_avx2, shift_gfni_avx2, shift_gfni_avx512, shift_neon;
 
 } // namespace gr::streamcode::gf

@@ -4,38 +4,170 @@
 // linker cannot merge instances that were compiled for different instruction sets.
 //
 // An Arithmetic has `vector`, `table_bytes`, `operand(vector)` and `times(operand,
-// table)`. An Access has `load(pointer)` and `store(pointer, vector)`.
+// table)`. An Access reads and writes one vector, or part of one: `load` and `store` in a
+// caller's region, and `load_line` and `replace_line` in a delay line.
+// Ports give a cursor for one offset, which reads the inputs and writes the outputs in
+// turn.
 
 #include "gf/tile.h"
+
+#include <utility>
 
 namespace gr::streamcode::gf {
 namespace {
 
-//! Computes one vector of each output, at offset \p at of the regions.
-template <int Outputs, class Arithmetic, class Access>
-[[gnu::always_inline]] inline void multiply_at(const tile& t,
-                                               const uint8_t* const* in,
-                                               uint8_t* const* out,
-                                               size_t at,
-                                               Access access)
+//! The ports of a multiply_function.
+struct regions {
+    const uint8_t* const* in;
+    uint8_t* const* out;
+
+    struct cursor {
+        const uint8_t* const* in;
+        uint8_t* const* out;
+        const uint16_t *columns, *rows;
+        size_t at;
+
+        template <class Access>
+        auto read(const Access& access)
+        {
+            return access.load(in[*columns++] + at);
+        }
+
+        template <class Access, class Vector>
+        void write(int r, const Access& access, Vector sum)
+        {
+            access.store(out[rows[r]] + at, sum);
+        }
+    };
+
+    cursor start(const tile& t, size_t at) const
+    {
+        return { in, out, t.columns, t.rows, at };
+    }
+};
+
+//! Swaps a sum for the oldest piece of a line.
+template <class Access, class Vector>
+Vector delayed(uint8_t* line, const Access& access, Vector sum)
+{
+    const Vector oldest = access.load_line(line);
+    access.replace_line(line, oldest, sum);
+    return oldest;
+}
+
+//! The ports of a tile that only reads its columns' lines.
+struct reading_lines {
+    const delay_lines& lines;
+    size_t bytes;
+
+    struct cursor {
+        const delay_lines& lines;
+        const uint16_t *columns, *rows;
+        uint8_t *memory, *out;
+        size_t bytes;
+
+        template <class Access>
+        auto read(const Access& access)
+        {
+            return access.load_line(memory + lines.oldest[*columns++]);
+        }
+
+        template <class Access, class Vector>
+        void write(int r, const Access& access, Vector sum)
+        {
+            const size_t row = rows[r];
+            if (row >= lines.undelayed)
+                sum = delayed(memory + lines.oldest[lines.columns + row], access, sum);
+            access.store(out + row * bytes, sum);
+        }
+    };
+
+    cursor start(const tile& t, size_t at) const
+    {
+        return { lines, t.columns, t.rows, lines.memory + at, lines.out + at, bytes };
+    }
+};
+
+//! The ports of a tile that feeds. It needs no index: each piece follows the one before.
+struct feeding_lines {
+    const uint32_t *columns, *rows;
+    uint8_t* memory;
+    const uint8_t* fresh;
+    uint8_t *copy, *out;
+    size_t bytes;
+    int undelayed;
+
+    feeding_lines(const tile& t, const delay_lines& lines, size_t bytes)
+        : columns(lines.oldest + t.columns[0]),
+          rows(lines.oldest + lines.columns + t.rows[0]), memory(lines.memory),
+          fresh(lines.fresh + t.columns[0] * bytes),
+          copy(lines.copy + t.columns[0] * bytes), out(lines.out + t.rows[0] * bytes),
+          bytes(bytes), undelayed(int(lines.undelayed) - t.rows[0])
+    {
+    }
+
+    feeding_lines start(const tile&, size_t at) const
+    {
+        feeding_lines cursor = *this;
+        cursor.memory += at;
+        cursor.fresh += at;
+        cursor.copy += at;
+        cursor.out += at;
+        return cursor;
+    }
+
+    template <class Access>
+    auto read(const Access& access)
+    {
+        uint8_t* line = memory + *columns++;
+        const auto entering = access.load(fresh);
+        const auto oldest = delayed(line, access, entering);
+        access.store(copy, entering);
+        fresh += bytes;
+        copy += bytes;
+        return oldest;
+    }
+
+    template <class Access, class Vector>
+    void write(int r, const Access& access, Vector sum)
+    {
+        access.store(
+            out, r < 2 && r < undelayed ? sum : delayed(memory + rows[r], access, sum));
+        out += bytes;
+    }
+};
+
+//! Computes one vector of each output, at offset \p at.
+template <int Outputs, class Arithmetic, class Ports, class Access>
+[[gnu::always_inline]] inline void
+multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 {
     constexpr size_t step = Arithmetic::table_bytes;
-    const uint16_t* column = t.columns;
+    auto cursor = ports.start(t, at);
     const uint8_t* table = t.tables;
-    const auto next_input = [&] { return access.load(in[*column++] + at); };
+    const uint8_t* const end = table + t.products * Outputs * step;
 
     typename Arithmetic::vector sums[Outputs], ones{};
-    for (int i = 0; i < t.ones; i++)
-        ones ^= next_input();
+    for (int left = t.ones; left > 0; left--)
+        ones ^= cursor.read(access);
 #pragma GCC unroll 8
     for (int r = 0; r < Outputs; r++)
         sums[r] = ones;
 
-    int left = t.products;
-    if constexpr (Arithmetic::has_three_way_xor) {
-        for (; left >= 2; left -= 2, table += 2 * Outputs * step) {
-            const auto x = Arithmetic::operand(next_input());
-            const auto y = Arithmetic::operand(next_input());
+    // Products go singly, or in pairs after an odd one.
+    constexpr bool paired = Arithmetic::has_three_way_xor;
+    for (bool single = paired ? t.products & 1 : table != end; single;
+         single = !paired && table != end) {
+        const auto x = Arithmetic::operand(cursor.read(access));
+#pragma GCC unroll 8
+        for (int r = 0; r < Outputs; r++)
+            sums[r] ^= Arithmetic::times(x, table + r * step);
+        table += Outputs * step;
+    }
+    if constexpr (paired) {
+        for (; table != end; table += 2 * Outputs * step) {
+            const auto x = Arithmetic::operand(cursor.read(access));
+            const auto y = Arithmetic::operand(cursor.read(access));
 #pragma GCC unroll 8
             for (int r = 0; r < Outputs; r++)
                 sums[r] =
@@ -44,29 +176,73 @@ template <int Outputs, class Arithmetic, class Access>
                                     Arithmetic::times(y, table + (Outputs + r) * step));
         }
     }
-    for (; left > 0; left--, table += Outputs * step) {
-        const auto x = Arithmetic::operand(next_input());
-#pragma GCC unroll 8
-        for (int r = 0; r < Outputs; r++)
-            sums[r] ^= Arithmetic::times(x, table + r * step);
-    }
 
 #pragma GCC unroll 8
     for (int r = 0; r < Outputs; r++)
-        access.store(out[t.rows[r]] + at, sums[r]);
+        cursor.write(r, access, sums[r]);
 }
 
-//! Calls the instance of Sweep<Outputs>::run that fits the tile.
-template <template <int> class Sweep>
-inline void
-dispatch(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+//! Moves every line on by one piece, a Width of bytes of their offsets at a time.
+template <size_t Width>
+void turn(delay_lines& lines)
 {
-    static constexpr multiply_function* sweeps[max_tile_outputs] = {
-        Sweep<1>::run, Sweep<2>::run, Sweep<3>::run, Sweep<4>::run,
-        Sweep<5>::run, Sweep<6>::run, Sweep<7>::run, Sweep<8>::run,
-    };
-    sweeps[t.outputs - 1](t, in, out, bytes);
+    typedef uint32_t offsets __attribute__((vector_size(Width), may_alias));
+    const uint32_t stride = lines.stride, count = lines.count;
+    for (uint32_t i = 0; i < count; i += Width / sizeof(uint32_t)) {
+        const auto of = [i](uint32_t* all) -> offsets& {
+            return *reinterpret_cast<offsets*>(all + i);
+        };
+        const offsets next = of(lines.oldest) + stride;
+        of(lines.oldest) = next == of(lines.end) ? of(lines.first) : next;
+    }
 }
+
+//! The two functions of a kernel, from its Sweep::run<Outputs>(tile, ports, bytes).
+template <class Sweep, class = std::make_integer_sequence<int, max_tile_outputs>>
+struct entry_points;
+
+template <class Sweep, int... Less>
+struct entry_points<Sweep, std::integer_sequence<int, Less...>> {
+    template <int Outputs>
+    static void multiply_tile(const tile& t,
+                              const uint8_t* const* in,
+                              uint8_t* const* out,
+                              size_t bytes)
+    {
+        Sweep::template run<Outputs>(t, regions{ in, out }, bytes);
+    }
+
+    template <int Outputs>
+    static void read_tile(const tile& t, const delay_lines& lines, size_t bytes)
+    {
+        Sweep::template run<Outputs>(t, reading_lines{ lines, bytes }, bytes);
+    }
+
+    template <int Outputs>
+    static void feed_tile(const tile& t, const delay_lines& lines, size_t bytes)
+    {
+        Sweep::template run<Outputs>(t, feeding_lines(t, lines, bytes), bytes);
+    }
+
+    static void
+    multiply(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    {
+        static constexpr multiply_function* by_outputs[] = { multiply_tile<Less + 1>... };
+        by_outputs[t.outputs - 1](t, in, out, bytes);
+    }
+
+    static void shift(const tiling& matrix, delay_lines& lines, size_t bytes)
+    {
+        static constexpr decltype(&read_tile<1>) by_kind[][max_tile_outputs] = {
+            { read_tile<Less + 1>... }, { feed_tile<Less + 1>... }
+        };
+        for (const tile *t = matrix.tiles, *end = t + matrix.tile_count; t != end; t++)
+            by_kind[t->feeds][t->outputs - 1](*t, lines, bytes);
+        if (matrix.unfed_count > 0)
+            feed_the_rest(matrix, lines, bytes);
+        turn<Sweep::vector_bytes>(lines);
+    }
+};
 
 } // namespace
 } // namespace gr::streamcode::gf

@@ -9,36 +9,64 @@
 namespace gr::streamcode::gf {
 namespace {
 
-template <class Arithmetic>
+template <class Vector>
 struct whole_vector {
-    using vector = typename Arithmetic::vector;
-
-    vector load(const uint8_t* from) const
+    Vector load(const uint8_t* from) const
     {
-        vector v;
+        Vector v;
         __builtin_memcpy(&v, from, sizeof v);
         return v;
     }
 
-    void store(uint8_t* to, vector v) const { __builtin_memcpy(to, &v, sizeof v); }
+    void store(uint8_t* to, Vector v) const { __builtin_memcpy(to, &v, sizeof v); }
+};
+
+//! Makes an Access of one that treats a delay line like any other region.
+template <class Region>
+struct lines_alike : Region {
+    auto load_line(const uint8_t* line) const { return this->load(line); }
+
+    template <class Vector>
+    void replace_line(uint8_t* line, Vector, Vector fresh) const
+    {
+        this->store(line, fresh);
+    }
+};
+
+//! It goes first, and leaves the bytes of a line that a whole vector has yet to shift.
+template <class Vector>
+struct overlapping_tail : lines_alike<whole_vector<Vector>> {
+    Vector own;
+
+    explicit overlapping_tail(size_t rest)
+    {
+        static constexpr uint64_t zeros_then_ones[] = { 0,     0,     0,     0,
+                                                        ~0ull, ~0ull, ~0ull, ~0ull };
+        own = this->load(reinterpret_cast<const uint8_t*>(zeros_then_ones + 4) -
+                         sizeof(Vector) + rest);
+    }
+
+    void replace_line(uint8_t* line, Vector oldest, Vector fresh) const
+    {
+        this->store(line, oldest ^ ((oldest ^ fresh) & own));
+    }
 };
 
 //! The first and the last Word of a region of one to two Words.
-template <class Arithmetic, class Word>
+template <class Vector, class Word>
 struct both_ends {
-    using vector = typename Arithmetic::vector;
-    typedef Word words __attribute__((vector_size(sizeof(vector))));
+    typedef Word words __attribute__((vector_size(sizeof(Vector))));
     size_t bytes;
 
-    vector load(const uint8_t* from) const
+    Vector load(const uint8_t* from) const
     {
         Word first, last;
         __builtin_memcpy(&first, from, sizeof(Word));
         __builtin_memcpy(&last, from + bytes - sizeof(Word), sizeof(Word));
-        return reinterpret_cast<vector>(words{ first, last });
+        return reinterpret_cast<Vector>(words{ first, last });
     }
 
-    void store(uint8_t* to, vector v) const
+    void store(uint8_t* to, Vector v) const
     {
         const words ends = reinterpret_cast<words>(v);
         const Word first = ends[0], last = ends[1];
@@ -48,13 +76,12 @@ struct both_ends {
 };
 
 //! Regions of at most 16 bytes.
-template <int Outputs, class Arithmetic>
-[[gnu::noinline]] void
-sweep_short(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+template <int Outputs, class Arithmetic, class Ports>
+[[gnu::noinline]] void sweep_short(const tile& t, const Ports ports, size_t bytes)
 {
     const auto with = [&](auto word) {
-        const both_ends<Arithmetic, decltype(word)> ends{ bytes };
-        multiply_at<Outputs, Arithmetic>(t, in, out, 0, ends);
+        using ends = both_ends<typename Arithmetic::vector, decltype(word)>;
+        multiply_at<Outputs, Arithmetic>(t, ports, 0, lines_alike<ends>{ { bytes } });
     };
     if (bytes >= 8)
         with(uint64_t{});
@@ -67,18 +94,18 @@ sweep_short(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t
 }
 
 //! Regions of at least one vector.
-template <int Outputs, class Arithmetic>
-void sweep_long(const tile& shared,
-                const uint8_t* const* in,
-                uint8_t* const* out,
-                size_t bytes)
+template <int Outputs, class Arithmetic, class Ports>
+[[gnu::always_inline]] inline void
+sweep_long(const tile& t, const Ports& ports, size_t bytes)
 {
-    const tile t = shared; // a copy, which no store to a region can alias
-    constexpr size_t width = sizeof(typename Arithmetic::vector);
-    const size_t last = bytes - width;
-    for (size_t at = 0; at < bytes; at += width)
+    using vector = typename Arithmetic::vector;
+    constexpr size_t width = sizeof(vector);
+    if (const size_t rest = bytes % width)
         multiply_at<Outputs, Arithmetic>(
-            t, in, out, at < last ? at : last, whole_vector<Arithmetic>{});
+            t, ports, bytes - width, overlapping_tail<vector>(rest));
+    for (size_t at = 0; at + width <= bytes; at += width)
+        multiply_at<Outputs, Arithmetic>(
+            t, ports, at, lines_alike<whole_vector<vector>>{});
 }
 
 } // namespace

@@ -1,3 +1,4 @@
+#include "codec/headerless.h"
 #include "gf/gf256.h"
 #include "gf/matrix.h"
 #include "support.h"
@@ -49,7 +50,7 @@ TEST_CASE("every kernel multiplies every pair of elements")
     for (int x = 0; x < 256; x++)
         everything[x] = x;
     for (const gf::kernel& k : gf::supported_kernels()) {
-        CAPTURE(k.name);
+        INFO(std::string(k.name));
         const auto products = multiply(k, everything, { everything }, 0);
         for (int c = 0; c < 256; c++)
             for (int x = 0; x < 256; x++)
@@ -81,6 +82,34 @@ TEST_CASE("every kernel equals the portable one at every length and at odd align
                     k.name, ": ", rows, " rows of ", length, " bytes at offset ", offset);
                 REQUIRE(multiply(k, entries, inputs, offset) == expected);
             }
+        }
+    }
+}
+
+TEST_CASE("every kernel shifts delay lines as the portable one does, at every length")
+{
+    random_source random(3);
+    for (size_t length = 1; length <= 300; length++) {
+        const int b = 1 + length % 10, tau = b + random.next() % 3,
+                  lanes = 1 + length / 7 % 2;
+        const code c = random_code(random, 1 + random.next() % b, b, tau, lanes);
+        const size_t pieces = c.k() * lanes, offset = random.next() % 32 * 2 + 1;
+        const size_t size =
+            pieces * length - (length % 3 == 0 ? random.next() % pieces : 0);
+        const auto frames = [&](const gf::kernel& k) {
+            random_source payloads(length);
+            headerless_encoder e(c, size, k);
+            std::vector<bytes> made(c.n() + 2,
+                                    bytes(offset + c.coded_size(size) + margin, 0xA5));
+            for (bytes& frame : made)
+                e.encode(random_bytes(payloads, offset + size).data() + offset,
+                         &frame[offset]);
+            return made;
+        };
+        const auto expected = frames(gf::find_kernel("portable"));
+        for (const gf::kernel& k : gf::supported_kernels()) {
+            INFO(std::string(k.name), ": pieces of ", length, " bytes");
+            REQUIRE(frames(k) == expected);
         }
     }
 }
