@@ -26,9 +26,13 @@ isal_encoder::isal_encoder(const std::string& library,
                            const code& c,
                            size_t packet_bytes,
                            int groups)
-    : d_k(c.k()), d_b(c.b()), d_groups(groups), d_symbol(packet_bytes / d_k),
+    : d_k(c.k()),
+      d_b(c.b()),
+      d_groups(groups),
+      d_symbol(packet_bytes / d_k),
       d_stride(variant == "avx2" ? std::max<size_t>(32, d_symbol) : d_symbol),
-      d_tables(32 * d_k * d_b), d_packets(d_k * packet_bytes + d_stride),
+      d_tables(32 * d_k * d_b),
+      d_packets(d_k * packet_bytes + d_stride),
       d_parity(d_b * d_b * d_stride)
 {
     void (*init_tables)(int, int, uint8_t*, uint8_t*);

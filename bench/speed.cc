@@ -15,8 +15,11 @@ class contest
 {
 public:
     contest(const code& c, size_t bytes)
-        : d_bytes(bytes), d_frame_bytes(c.coded_size(bytes)), d_room(c.frame_size(bytes)),
-          d_packets(cycle * bytes), d_out(cycle * d_room)
+        : d_bytes(bytes),
+          d_frame_bytes(c.coded_size(bytes)),
+          d_room(c.frame_size(bytes)),
+          d_packets(cycle * bytes),
+          d_out(cycle * d_room)
     {
         std::memcpy(d_packets.data(), noise(cycle * bytes).data(), cycle * bytes);
     }

@@ -19,6 +19,7 @@ add_library(streamcode-codec STATIC
     codec/diagonal_encoder.cc
     codec/encoder.cc
     codec/frame.cc
+    codec/frame_store.cc
     codec/headerless.cc
     codec/lanes.cc
     codec/recipe_cache.cc

@@ -16,7 +16,8 @@ public:
     pdu_decoder_impl(const code& c, bool ordered, double timeout_ms)
         : gr::block(
               "pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_code_name(c.name()), d_decoder(c, ordered),
+          d_code_name(c.name()),
+          d_decoder(c, ordered),
           d_timeout("timeout_ms", timeout_ms, d_mutex, [this] { return on_timeout(); })
     {
         message_port_register_out(symbols().lost);

@@ -17,7 +17,8 @@ public:
         : gr::block(
               "stream_decoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           record_block(c.coded_size(packet_bytes), packet_bytes),
-          d_decoder(c, packet_bytes), d_packet_bytes(packet_bytes),
+          d_decoder(c, packet_bytes),
+          d_packet_bytes(packet_bytes),
           d_waiting_tags(c.tau())
     {
         set_relative_rate(packet_bytes, c.coded_size(packet_bytes));

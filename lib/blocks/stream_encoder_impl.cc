@@ -13,7 +13,8 @@ public:
         : gr::block(
               "stream_encoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           record_block(packet_bytes, c.coded_size(packet_bytes)),
-          d_encoder(c, packet_bytes), d_tau(c.tau())
+          d_encoder(c, packet_bytes),
+          d_tau(c.tau())
     {
         set_relative_rate(c.coded_size(packet_bytes), packet_bytes);
     }

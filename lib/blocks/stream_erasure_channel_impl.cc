@@ -18,7 +18,8 @@ public:
         : gr::sync_block("stream_erasure_channel",
                          io_signature::make(1, 1, 1),
                          io_signature::make(1, 1, 1)),
-          d_process(model, seed), d_frame_bytes(frame_bytes)
+          d_process(model, seed),
+          d_frame_bytes(frame_bytes)
     {
         if (frame_bytes == 0)
             throw std::invalid_argument("frame_bytes must be at least 1, not 0.");

@@ -19,7 +19,9 @@ struct id_fields {
     int construction, a, b, tau;
 
     explicit id_fields(uint32_t id)
-        : construction(id >> 21 & 7), a((id >> 14 & 127) + 1), b((id >> 7 & 127) + 1),
+        : construction(id >> 21 & 7),
+          a((id >> 14 & 127) + 1),
+          b((id >> 7 & 127) + 1),
           tau((id & 127) + 1)
     {
     }

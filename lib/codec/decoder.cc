@@ -45,7 +45,9 @@ class decoder::impl
 {
 public:
     impl(const code& c, bool ordered)
-        : d_format(c), d_tau(c.tau()), d_patience(c.tau() + 32),
+        : d_format(c),
+          d_tau(c.tau()),
+          d_patience(c.tau() + 32),
           d_sequencer(c, ordered, stats)
     {
     }

@@ -1,13 +1,17 @@
 #include "codec/diagonal_decoder.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::streamcode {
 
 diagonal_decoder::diagonal_decoder(const code& c, const gf::kernel& kernel)
-    : d_k(c.k()), d_n(c.n()), d_lanes(c.lanes()), d_span(c.k() + c.tau()),
-      d_recipes(c, kernel), d_slots(d_span), d_inputs(d_n * d_lanes),
-      d_outputs(d_k * d_lanes)
+    : d_k(c.k()),
+      d_n(c.n()),
+      d_span(c.k() + c.tau()),
+      d_recipes(c, kernel),
+      d_frames(c, d_span),
+      d_slots(d_span)
 {
     for (int coordinate = 0; coordinate < d_n; coordinate++) {
         d_coordinates.set(coordinate);
@@ -23,7 +27,7 @@ void diagonal_decoder::reset()
     d_last_gap = -d_n;
     d_received = {};
     for (int64_t slot = oldest(); slot < 0; slot++) {
-        d_slots[slot].stride = 0;
+        d_frames.put_block(slot, nullptr, 0, 0);
         d_slots[slot].recovered = {};
         word_of(slot) |= uint64_t{ 1 } << (slot & 63);
     }
@@ -39,7 +43,6 @@ void diagonal_decoder::advance_to(int64_t newest)
     }
     while (d_clock < newest) {
         slot_state& s = d_slots[++d_clock];
-        s.stride = 0;
         s.known_symbols = 0;
         s.recovered = {};
         word_of(d_clock + 512) = 0;
@@ -55,18 +58,12 @@ void diagonal_decoder::store(int64_t slot,
 {
     slot_state& s = d_slots[slot];
     word_of(slot) |= uint64_t{ 1 } << (slot & 63);
-    if (s.known_symbols < d_k) {
-        const size_t padded = d_k * d_lanes * piece_bytes;
-        copy_padded(s.block.at_least(padded), padded, block, bytes);
-        s.stride = piece_bytes;
-        s.known_symbols = d_k;
-    }
+    d_frames.make_room(slot, std::max(piece_bytes, parity_piece_bytes));
+    if (std::exchange(s.known_symbols, d_k) < d_k)
+        d_frames.put_block(slot, block, bytes, piece_bytes);
     // Parity protects the n - 1 slots before it. If all of them arrived, nobody reads it.
-    if (slot - d_last_gap < d_n) {
-        const size_t parity_bytes = (d_n - d_k) * d_lanes * parity_piece_bytes;
-        std::memcpy(s.parity.at_least(parity_bytes), parity, parity_bytes);
-        s.parity_stride = parity_piece_bytes;
-    }
+    if (slot - d_last_gap < d_n)
+        d_frames.put_parity(slot, parity, parity_piece_bytes);
 }
 
 bool diagonal_decoder::rebuild(int64_t slot)
@@ -98,66 +95,10 @@ void diagonal_decoder::solve(int64_t diagonal)
     }
     if (!any_parity)
         return;
-    if (const recipe& r = d_recipes.find(known); r.output_count > 0) {
-        apply(r, diagonal);
-        recovered |= r.determined;
-    }
-}
-
-// Every parity piece of a diagonal is at least as wide as each of its message pieces, so
-// the narrowest parity piece holds all that is not padding. For the same reason the first
-// symbol recovered of a block gives a stride that is enough for the others.
-void diagonal_decoder::apply(const recipe& r, int64_t diagonal)
-{
-    size_t width = SIZE_MAX;
-    for (int i = r.input_count - 1; i >= 0 && r.inputs[i] >= d_k; i--)
-        width = std::min(width, d_slots[diagonal + r.inputs[i]].parity_stride);
-    uint8_t* spare = d_padded.at_least(d_n * d_lanes * width);
-
-    for (int i = 0; i < r.input_count; i++) {
-        const int symbol = r.inputs[i];
-        const slot_state& s = d_slots[diagonal + symbol];
-        for (int lane = 0; lane < d_lanes; lane++) {
-            const uint8_t*& input = d_inputs[i * d_lanes + lane];
-            if (symbol >= d_k) {
-                input =
-                    s.parity.data() + ((symbol - d_k) * d_lanes + lane) * s.parity_stride;
-                continue;
-            }
-            input = s.block.data() + (symbol * d_lanes + lane) * s.stride;
-            if (s.stride < width) {
-                copy_padded(spare, width, input, s.stride);
-                input = spare;
-                spare += width;
-            }
-        }
-    }
-
-    bool all_in_place = true;
-    for (int i = 0; i < r.output_count; i++) {
-        slot_state& s = d_slots[diagonal + r.outputs[i]];
-        if (s.stride == 0) {
-            s.stride = width;
-            s.block.at_least(d_k * d_lanes * width);
-        }
-        all_in_place &= s.stride == width;
-        for (int lane = 0; lane < d_lanes; lane++, spare += width)
-            d_outputs[i * d_lanes + lane] =
-                s.stride == width
-                    ? s.block.data() + (r.outputs[i] * d_lanes + lane) * width
-                    : spare;
-    }
-
-    r.matrix.multiply(d_inputs.data(), d_outputs.data(), width);
-
-    for (int i = 0; !all_in_place && i < r.output_count; i++) {
-        const slot_state& s = d_slots[diagonal + r.outputs[i]];
-        for (int lane = 0; s.stride != width && lane < d_lanes; lane++)
-            copy_padded(s.block.data() + (r.outputs[i] * d_lanes + lane) * s.stride,
-                        s.stride,
-                        d_outputs[i * d_lanes + lane],
-                        std::min(s.stride, width));
-    }
+    const recipe& r = d_recipes.find(known);
+    uint8_t* const* pieces = d_frames.diagonal(diagonal);
+    r.matrix.multiply(pieces, pieces, d_frames.stride());
+    recovered |= r.determined;
 }
 
 } // namespace gr::streamcode

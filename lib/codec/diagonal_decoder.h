@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/aligned_bytes.h"
+#include "codec/frame_store.h"
 #include "codec/recipe_cache.h"
 #include "codec/slot_ring.h"
 
@@ -15,12 +15,6 @@ namespace gr::streamcode {
 class diagonal_decoder
 {
 public:
-    //! The k x lanes pieces of a block, each zero-padded to \p stride.
-    struct pieces {
-        const uint8_t* data;
-        size_t stride;
-    };
-
     diagonal_decoder(const code& c, const gf::kernel& kernel);
 
     //! Forgets everything. The next slot is 0.
@@ -54,15 +48,13 @@ public:
     }
 
     //! The block of a slot for which recover() returned true.
-    pieces block(int64_t slot) const
-    {
-        return { d_slots[slot].block.data(), d_slots[slot].stride };
-    }
+    const uint8_t* block(int64_t slot) const { return d_frames.pieces_of(slot); }
+
+    //! The pieces of a block lie this far apart, padded with zeros.
+    size_t stride() const { return d_frames.stride(); }
 
 private:
     struct slot_state {
-        aligned_bytes block, parity;
-        size_t stride = 0, parity_stride = 0;
         int known_symbols = 0;   //!< the symbols below this one are known
         diagonal_mask recovered; //!< in the diagonal that starts at this slot
     };
@@ -78,10 +70,10 @@ private:
 
     bool rebuild(int64_t slot);
     void solve(int64_t diagonal);
-    void apply(const recipe& r, int64_t diagonal);
 
-    const int d_k, d_n, d_lanes, d_span;
+    const int d_k, d_n, d_span;
     recipe_cache d_recipes;
+    frame_store d_frames;
     slot_ring<slot_state> d_slots;
     int64_t d_clock = -1;
     int64_t d_last_gap = 0; //!< the newest slot that the clock passed without its frame
@@ -89,11 +81,6 @@ private:
     //! A ring of one bit a slot, which is zero for the 256 slots after the clock.
     std::array<uint64_t, 16> d_received{};
     diagonal_mask d_coordinates, d_parity_coordinates;
-
-    std::vector<const uint8_t*> d_inputs;
-    std::vector<uint8_t*> d_outputs;
-    aligned_bytes
-        d_padded; //!< stand-ins for pieces that are narrower than their diagonal
 };
 
 } // namespace gr::streamcode

@@ -44,8 +44,12 @@ public:
     impl(const code& c, const encoder_options& options)
         : max_payload(options.mtu ? c.max_payload(options.mtu, options.checksum)
                                   : max_payload_bytes),
-          mtu(options.mtu), d_format(c), d_diagonals(c, gf::active_kernel()),
-          d_parity_piece(c.n() - 1, min_piece_bytes), d_tau(c.tau()), d_quiet_slots(d_tau)
+          mtu(options.mtu),
+          d_format(c),
+          d_diagonals(c, gf::active_kernel()),
+          d_parity_piece(c.n() - 1, min_piece_bytes),
+          d_tau(c.tau()),
+          d_quiet_slots(d_tau)
     {
         d_header.checksum = options.checksum;
         d_header.session =

@@ -65,7 +65,9 @@ void write_checksum(uint8_t* frame, size_t bytes)
 }
 
 frame_format::frame_format(const code& c)
-    : d_code_id(c.id()), d_pieces(c.k() * c.lanes()), d_parity_pieces(c.b() * c.lanes()),
+    : d_code_id(c.id()),
+      d_pieces(c.k() * c.lanes()),
+      d_parity_pieces(c.b() * c.lanes()),
       d_max_parity_bytes(d_parity_pieces * piece_bytes(max_payload_bytes))
 {
 }

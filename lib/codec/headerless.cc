@@ -50,7 +50,7 @@ headerless_decoder::outcome headerless_decoder::decode(const uint8_t* frame,
         std::memset(packet, 0, bytes);
         return outcome::lost;
     }
-    std::memcpy(packet, d_diagonals.block(due).data, bytes);
+    std::memcpy(packet, d_diagonals.block(due), bytes);
     return d_diagonals.received(due) ? outcome::received : outcome::recovered;
 }
 

@@ -5,8 +5,13 @@
 namespace gr::streamcode {
 
 sequencer::sequencer(const code& c, bool ordered, decoder_stats& stats)
-    : d_format(c), d_tau(c.tau()), d_pieces(c.k() * c.lanes()), d_ordered(ordered),
-      d_stats(stats), d_diagonals(c, gf::active_kernel()), d_slots(c.k() + c.tau())
+    : d_format(c),
+      d_tau(c.tau()),
+      d_pieces(c.k() * c.lanes()),
+      d_ordered(ordered),
+      d_stats(stats),
+      d_diagonals(c, gf::active_kernel()),
+      d_slots(c.k() + c.tau())
 {
 }
 
@@ -98,13 +103,12 @@ void sequencer::try_to_recover(int64_t slot)
 {
     if (!d_diagonals.recover(slot))
         return;
-    const auto block = d_diagonals.block(slot);
-    const size_t size = read_size_field(block.data),
+    const size_t size = read_size_field(d_diagonals.block(slot)),
                  payload_bytes = size - size_field_bytes;
     if (size == 0) {
         d_slots[slot].state = fate::filler;
     } else if (size >= size_field_bytes && payload_bytes <= max_payload_bytes &&
-               d_format.piece_bytes(payload_bytes) <= block.stride) {
+               d_format.piece_bytes(payload_bytes) <= d_diagonals.stride()) {
         d_stats.recovered++;
         d_slots[slot] = { fate::held, true, payload_bytes, nullptr };
     }
@@ -133,12 +137,14 @@ void sequencer::release(int64_t deadline_passed, int64_t now, decoder::listener&
 void sequencer::deliver(int64_t slot, int64_t now, decoder::listener& out)
 {
     slot_state& s = d_slots[slot];
-    auto [block, stride] = d_diagonals.block(slot);
-    if (const size_t piece = s.recovered ? d_format.piece_bytes(s.payload_bytes) : stride;
-        piece != stride) {
+    const uint8_t* block = d_diagonals.block(slot);
+    const size_t piece = d_format.piece_bytes(s.payload_bytes),
+                 stride = d_diagonals.stride();
+    if (piece != stride) {
         uint8_t* gathered = d_gathered.at_least(d_pieces * piece);
         for (int i = 0; i < d_pieces; i++)
-            std::memcpy(gathered + i * piece, block + i * stride, piece);
+            copy_padded(
+                gathered + i * piece, piece, block + i * stride, std::min(piece, stride));
         block = gathered;
     }
     s.state = fate::delivered;

@@ -18,6 +18,8 @@ public:
         d_entries.resize(d_mask + 1);
     }
 
+    size_t size() const { return d_entries.size(); }
+
     Entry& operator[](int64_t slot) { return d_entries[slot & d_mask]; }
     const Entry& operator[](int64_t slot) const { return d_entries[slot & d_mask]; }
 

@@ -7,13 +7,18 @@
 namespace gr::streamcode {
 
 solver::solver(const code& c, const gf::kernel& kernel)
-    : d_kernel(kernel), d_k(c.k()), d_n(c.n()), d_lanes(c.lanes()),
+    : d_kernel(kernel),
+      d_k(c.k()),
+      d_n(c.n()),
+      d_lanes(c.lanes()),
       d_row_bytes((d_n * d_lanes + 63) / 64 * 64),
-      d_checks(c.b() * d_lanes * d_row_bytes), d_rows(d_checks.size()),
-      d_pivots(d_k * d_lanes), d_entries(d_checks.size())
+      d_checks(c.b() * d_lanes * d_row_bytes),
+      d_rows(d_checks.size()),
+      d_pivots(d_k * d_lanes)
 {
     const int pieces = d_k * d_lanes;
     d_unknowns.reserve(pieces);
+    d_solutions.reserve(pieces);
     for (int r = 0; r < c.b() * d_lanes; r++) {
         std::copy_n(&c.wire_matrix()[r * pieces], pieces, &d_checks[r * d_row_bytes]);
         d_checks[r * d_row_bytes + pieces + r] = 1;
@@ -25,7 +30,7 @@ size_t solver::footprint() const
     // Each parity symbol that a recipe reads stands in for an erased one, so with one
     // lane it reads at most k symbols. Two lanes can each need their own.
     const int outputs = std::min(d_k, d_n - d_k), inputs = std::min(d_n, d_k * d_lanes);
-    return sizeof(recipe) + d_n + 3 * gf::arena::granule +
+    return sizeof(recipe) + gf::arena::granule +
            gf::matrix::footprint(d_kernel, outputs * d_lanes, inputs * d_lanes);
 }
 
@@ -35,44 +40,18 @@ const recipe& solver::solve(const diagonal_mask& known, gf::arena& memory)
     recipe& made = *memory.take<recipe>(1);
     made.known = known;
 
-    std::array<uint8_t, 256> outputs, inputs;
-    std::array<const uint8_t*, gf::matrix::max_rows> rows;
-    int output_count = 0, input_count = 0, row_count = 0;
+    d_solutions.clear();
     for (int symbol = 0; symbol < d_k; symbol++) {
-        const int first = symbol * d_lanes;
-        if (!isolates(first) || !isolates(first + d_lanes - 1))
+        const int first = symbol * d_lanes, end = first + d_lanes;
+        if (!isolates(first) || !isolates(end - 1))
             continue;
         made.determined.set(symbol);
-        outputs[output_count++] = symbol;
-        for (int lane = 0; lane < d_lanes; lane++)
-            rows[row_count++] = d_pivots[first + lane];
+        for (uint16_t piece = first; piece < end; piece++) {
+            d_pivots[piece][piece] = 0; // the rest of its row sums to it
+            d_solutions.push_back({ d_pivots[piece], piece });
+        }
     }
-    for (int symbol = 0; symbol < d_n; symbol++) {
-        const auto reads_it = [&](const uint8_t* row) {
-            return row[symbol * d_lanes] || row[(symbol + 1) * d_lanes - 1];
-        };
-        if (known.test(symbol) &&
-            std::any_of(rows.begin(), rows.begin() + row_count, reads_it))
-            inputs[input_count++] = symbol;
-    }
-
-    auto entry = d_entries.begin();
-    for (int r = 0; r < row_count; r++)
-        for (int i = 0; i < input_count; i++)
-            for (int lane = 0; lane < d_lanes; lane++)
-                *entry++ = rows[r][inputs[i] * d_lanes + lane];
-
-    const auto keep = [&](const auto& coordinates, int count) {
-        uint8_t* kept = memory.take<uint8_t>(count);
-        std::copy_n(coordinates.begin(), count, kept);
-        return kept;
-    };
-    made.input_count = input_count;
-    made.output_count = output_count;
-    made.inputs = keep(inputs, input_count);
-    made.outputs = keep(outputs, output_count);
-    made.matrix =
-        gf::matrix(d_kernel, d_entries.data(), row_count, input_count * d_lanes, memory);
+    made.matrix = gf::matrix(d_kernel, d_solutions, d_n * d_lanes, memory);
     return made;
 }
 

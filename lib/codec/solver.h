@@ -10,10 +10,7 @@ namespace gr::streamcode {
 struct recipe {
     diagonal_mask known;
     diagonal_mask determined;
-    int input_count, output_count;
-    const uint8_t* inputs;  //!< coordinates, rising
-    const uint8_t* outputs; //!< coordinates, rising
-    gf::matrix matrix;      //!< from the lanes of the inputs to the lanes of the outputs
+    gf::matrix matrix; //!< its inputs and outputs are both the n x lanes pieces
 };
 
 //! Finds recipes by Gauss-Jordan elimination on the parity checks.
@@ -42,7 +39,7 @@ private:
     std::vector<uint8_t> d_rows;
     std::vector<int> d_unknowns;    //!< the columns of the erased message pieces
     std::vector<uint8_t*> d_pivots; //!< by column: the row that has its leading 1 there
-    std::vector<uint8_t> d_entries;
+    std::vector<gf::matrix::row> d_solutions;
 };
 
 } // namespace gr::streamcode

@@ -15,26 +15,28 @@ size_t cost(int outputs, const support& inputs) { return inputs.count() * (outpu
 
 //! Rows that share a pass over the inputs.
 struct group {
-    std::array<uint16_t, max_tile_outputs> rows{};
+    std::array<matrix::row, max_tile_outputs> rows{};
     int size = 0;
     support inputs;
 
     bool gains_from(const support& row) const
     {
         return size == 0 ||
-               (size < max_tile_outputs &&
-                cost(size + 1, inputs | row) <= cost(size, inputs) + cost(1, row));
+               cost(size + 1, inputs | row) <= cost(size, inputs) + cost(1, row);
     }
 };
 
-tile make_tile(
-    const kernel& k, const group& g, const uint8_t* entries, int columns, arena& memory)
+tile make_tile(const kernel& k, const group& g, int columns, arena& memory)
 {
-    const auto entry = [&](int r, int c) { return entries[g.rows[r] * columns + c]; };
-    support ones = g.inputs;
-    for (int r = 0; r < g.size; r++)
-        for (int c = 0; c < columns; c++)
-            ones[c] = ones[c] && entry(r, c) == 1;
+    const auto entry = [&](int r, int c) { return g.rows[r].entries[c]; };
+    support ones;
+    for (int c = 0; c < columns; c++) {
+        int r = 0;
+        while (r < g.size && entry(r, c) == 1)
+            r++;
+        if (r == g.size)
+            ones[c] = true;
+    }
     const int one_count = ones.count(), product_count = g.inputs.count() - one_count;
 
     uint16_t* rows = memory.take<uint16_t>(g.size);
@@ -42,7 +44,8 @@ tile make_tile(
     uint8_t* table = memory.take<uint8_t>(product_count * g.size * k.table_bytes);
     const tile made{ g.size, one_count, product_count, rows, order, table, false };
 
-    std::copy_n(g.rows.begin(), g.size, rows);
+    for (int r = 0; r < g.size; r++)
+        rows[r] = g.rows[r].index;
     uint16_t *next_one = order, *next_product = order + one_count;
     for (int c = 0; c < columns; c++) {
         if (ones[c]) {
@@ -85,45 +88,56 @@ tiling choose_feeders(tile* tiles, int count, int columns, arena& memory)
     return { tiles, unfed, count, unfed_count };
 }
 
+std::vector<matrix::row> rows_of(const uint8_t* entries, int rows, int columns)
+{
+    std::vector<matrix::row> listed;
+    for (uint16_t r = 0; r < rows; r++)
+        listed.push_back({ entries + r * columns, r });
+    return listed;
+}
+
 } // namespace
 
-matrix::matrix(
-    const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory)
+matrix::matrix(const kernel& k, const std::vector<row>& rows, int columns, arena& memory)
     : d_kernel(&k)
 {
-    const auto support_of = [&](int row) {
-        support nonzero;
+    const int row_count = rows.size();
+    std::array<support, max_rows> supports;
+    for (int r = 0; r < row_count; r++)
         for (int c = 0; c < columns; c++)
-            nonzero[c] = entries[row * columns + c] != 0;
-        return nonzero;
-    };
+            if (rows[r].entries[c] != 0)
+                supports[r][c] = true;
 
-    tile* tiles = memory.take<tile>(rows);
+    tile* tiles = memory.take<tile>(row_count);
     int count = 0;
     std::bitset<max_rows> placed;
-    for (int first = 0; first < rows; first++) {
+    for (int first = 0; first < row_count; first++) {
         if (placed[first])
             continue;
         group g;
-        for (int row = first; row < rows && g.size < max_tile_outputs; row++) {
-            if (placed[row])
-                continue;
-            if (const support inputs = support_of(row); g.gains_from(inputs)) {
-                g.rows[g.size++] = row;
-                g.inputs |= inputs;
-                placed[row] = true;
+        for (int r = first; r < row_count && g.size < max_tile_outputs; r++) {
+            if (!placed[r] && g.gains_from(supports[r])) {
+                g.rows[g.size++] = rows[r];
+                g.inputs |= supports[r];
+                placed[r] = true;
             }
         }
-        tiles[count++] = make_tile(k, g, entries, columns, memory);
+        tiles[count++] = make_tile(k, g, columns, memory);
     }
     d_tiling = choose_feeders(tiles, count, columns, memory);
+}
+
+matrix::matrix(
+    const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory)
+    : matrix(k, rows_of(entries, rows, columns), columns, memory)
+{
 }
 
 size_t matrix::footprint(const kernel& k, int rows, int columns)
 {
     const size_t per_row = sizeof(tile) + (1 + columns) * sizeof(uint16_t) +
                            columns * k.table_bytes + 4 * arena::granule;
-    return (rows + 1) * per_row;
+    return rows * per_row + max_columns * sizeof(uint16_t) + arena::granule;
 }
 
 } // namespace gr::streamcode::gf

@@ -14,10 +14,18 @@ public:
 
     matrix() = default;
 
-    //! \p entries are row after row. The matrix lives in \p memory, as long as that does.
+    struct row {
+        const uint8_t* entries;
+        uint16_t index; //!< of its output
+    };
+
+    //! The matrix lives in \p memory, for as long as that does.
+    matrix(const kernel& k, const std::vector<row>& rows, int columns, arena& memory);
+
+    //! From entries that lie row after row.
     matrix(const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory);
 
-    //! The most arena that a matrix of this shape takes.
+    //! The most arena that a matrix takes that has so many rows and non-zero columns.
     static size_t footprint(const kernel& k, int rows, int columns);
 
     //! Sets region out[r] to the sum over c of entry (r, c) times region in[c].

@@ -99,10 +99,13 @@ struct feeding_lines {
 
     feeding_lines(const tile& t, const delay_lines& lines, size_t bytes)
         : columns(lines.oldest + t.columns[0]),
-          rows(lines.oldest + lines.columns + t.rows[0]), memory(lines.memory),
+          rows(lines.oldest + lines.columns + t.rows[0]),
+          memory(lines.memory),
           fresh(lines.fresh + t.columns[0] * bytes),
-          copy(lines.copy + t.columns[0] * bytes), out(lines.out + t.rows[0] * bytes),
-          bytes(bytes), undelayed(int(lines.undelayed) - t.rows[0])
+          copy(lines.copy + t.columns[0] * bytes),
+          out(lines.out + t.rows[0] * bytes),
+          bytes(bytes),
+          undelayed(int(lines.undelayed) - t.rows[0])
     {
     }
 

@@ -11,7 +11,9 @@ constexpr int16_t never = INT16_MAX;
 } // namespace
 
 delay_finder::delay_finder(block_code c)
-    : d_code(std::move(c)), d_diagonals(d_code.k), d_rows(d_code.k * d_code.k),
+    : d_code(std::move(c)),
+      d_diagonals(d_code.k),
+      d_rows(d_code.k * d_code.k),
       d_leads(d_code.k)
 {
     if (const int window = d_code.k + d_code.tau; window <= largest_remembered_window)

@@ -16,7 +16,8 @@ class quotients
 {
 public:
     quotients(const block_code& c, int symbol, const pattern& candidates, int most_erased)
-        : d_field(*c.field), d_count(candidates.size()),
+        : d_field(*c.field),
+          d_count(candidates.size()),
           d_rows(c.horizon(symbol) - c.k + 1),
           d_entries(size_t(most_erased + 1) * (d_count + 1) * d_rows),
           d_dimensions(most_erased + 1, d_rows)

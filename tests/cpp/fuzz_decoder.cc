@@ -23,7 +23,9 @@ class link : decoder::listener
 {
 public:
     link(FuzzedDataProvider& script, const code& c)
-        : d_script(script), d_code(c), d_checksum(script.ConsumeBool()),
+        : d_script(script),
+          d_code(c),
+          d_checksum(script.ConsumeBool()),
           d_decoder(c, script.ConsumeBool())
     {
         restart();

@@ -155,6 +155,26 @@ TEST_CASE("the headerless decoder recovers the same packets, on every kernel")
     }
 }
 
+TEST_CASE("packets stay right while their size rises and falls")
+{
+    random_source random(7);
+    const code c = random_code(random, 2, 3, 4, 2);
+    encoder e(c);
+    decoder d(c);
+    recorder out;
+    std::vector<bytes> sent;
+    for (size_t largest : { 10, 3000, 100, 5, 700, 0, 40 }) {
+        for (int i = 0; i < 1000; i++) {
+            sent.push_back(random_bytes(random, random.next() % (largest + 1)));
+            if (const bytes frame = encode(e, sent.back()); random.uniform() > 0.2)
+                d.decode(frame.data(), frame.size(), out);
+        }
+    }
+    CHECK(d.stats().recovered > 400);
+    for (const auto& p : out.packets)
+        REQUIRE(p.payload == sent.at(p.slot));
+}
+
 TEST_CASE("recipes stay right when their cache overflows")
 {
     random_source random(6);
