@@ -49,6 +49,13 @@ def codec(native: Native) -> Table:
         ("Encoder, A", "encoder A", "ISA-L with GFNI", "isal A gfni", 1.25),
         ("Encoder, C", "encoder C", "ISA-L with GFNI", "isal C gfni", 1.6),
         ("Encoder, C", "encoder C", "ISA-L with GFNI, told of the zeros", "isal split gfni", None),
+        (
+            "Encoder, C with its products left out",
+            "no products",
+            "ISA-L with GFNI",
+            "isal C gfni",
+            None,
+        ),
         ("AVX2 kernel, A", "kernel avx2", "ISA-L's AVX2", "isal A avx2", 1.1),
         ("GFNI-AVX2 kernel, A", "kernel gfni-avx2", "ISA-L's GFNI-AVX2", "isal A gfni-avx2", None),
         ("Decoder, no loss, A", "no loss A", "our encoder", "encoder A", 1),
@@ -97,7 +104,7 @@ def growth(native: Native) -> Table:
 
 
 def dense_one_lane(a: int, b: int, tau: int) -> sc.Code:
-    """Construction A if it fits GF(2^8), or else the MDS code of the same rate, rounded up."""
+    """Construction A if it fits GF(2^8), or else the MDS code whose rate is nearest to 1/2."""
     half = (tau + 1) // 2
     return sc.design(a, b, tau, "A") if tau <= 15 else sc.design(half, half, tau)
 

@@ -114,6 +114,13 @@ json measure_speed(const std::string& isal,
         c.enter_decoder("no loss " + letter, each, 0);
         c.enter_decoder("bursts " + letter, each, each.b());
     }
+    std::vector<uint64_t> ones; // what is left of the sparse code when products are free
+    for (int i = 0; i < sparse.k(); i++)
+        for (int j = 0; j < sparse.b(); j++)
+            ones.push_back(sparse.wire_matrix()[j * sparse.k() + i] != 0);
+    const code copies(sparse.a(), sparse.b(), sparse.tau(), 256, 0x11D, ones);
+    c.enter_encoder<headerless_encoder>("no products", copies, copies, bytes);
+
     const std::map<std::string, std::string> isal_variants{
         { "gfni-avx512", "avx512_gfni" }, { "gfni-avx2", "avx2_gfni" }, { "avx2", "avx2" }
     };
