@@ -15,7 +15,7 @@ CHANNEL = sc.channels.GilbertElliott(5e-4, 0.5, 0.005)
 
 
 def pdu_seconds() -> list[float]:
-    code, packets = sc.design(4, 8, 11), 100_000
+    code, packets = sc.design(4, 8, 11), 40_000
     message = pmt.cons(pmt.make_dict(), pmt.make_u8vector(PACKET_BYTES, 7))
 
     def run(chain: list[Any], inlet: str, outlet: str) -> float:

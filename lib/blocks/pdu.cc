@@ -23,8 +23,7 @@ std::optional<pdu> read_pdu(const pmt::pmt_t& message)
     const pmt::pmt_t vector = pmt::cdr(message);
     if (!pmt::is_u8vector(vector) || !is_list_of_pairs(read.metadata))
         return std::nullopt;
-    if (pmt::length(vector) > 0)
-        read.data = pmt::u8vector_elements(vector, read.bytes);
+    read.data = pmt::u8vector_elements(vector, read.bytes);
     return read;
 }
 

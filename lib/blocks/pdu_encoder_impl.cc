@@ -2,6 +2,7 @@
 
 #include "blocks/pdu_block.h"
 #include "blocks/silence_timer.h"
+#include "codec/aligned_bytes.h"
 #include <gnuradio/streamcode/encoder.h>
 
 namespace gr::streamcode {
@@ -67,9 +68,8 @@ private:
                                std::to_string(max_payload()) + ".");
         } else {
             d_stats.packets++;
-            send(packet->metadata, packet->bytes, [&](uint8_t* frame) {
-                d_encoder.encode(packet->data, packet->bytes, frame);
-            });
+            uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(packet->bytes));
+            send(packet->metadata, d_encoder.encode(packet->data, packet->bytes, frame));
             d_idle.note_input();
         }
     }
@@ -92,17 +92,15 @@ private:
     void send_filler()
     {
         d_stats.fillers++;
-        send(
-            pmt::make_dict(), 0, [&](uint8_t* frame) { d_encoder.encode_filler(frame); });
+        uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(0));
+        send(pmt::make_dict(), d_encoder.encode_filler(frame));
     }
 
-    template <class Writer>
-    void send(const pmt::pmt_t& metadata, size_t payload_bytes, Writer write)
+    //! Copying is faster than writing in place: pmt::make_u8vector fills byte by byte.
+    void send(const pmt::pmt_t& metadata, size_t bytes)
     {
-        size_t bytes = d_encoder.next_frame_size(payload_bytes);
-        const pmt::pmt_t frame = pmt::make_u8vector(bytes, 0);
-        write(pmt::u8vector_writable_elements(frame, bytes));
-        message_port_pub(symbols().out, pmt::cons(metadata, frame));
+        message_port_pub(symbols().out,
+                         pmt::cons(metadata, pmt::init_u8vector(bytes, d_frame.data())));
     }
 
     pmt::pmt_t counters() const override
@@ -114,6 +112,7 @@ private:
     }
 
     encoder d_encoder;
+    aligned_bytes d_frame;
     encoder_stats d_stats;
     silence_timer d_idle; // last, so that its thread ends before the others are destroyed
 };
