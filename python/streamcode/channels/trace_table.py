@@ -45,7 +45,7 @@ def find_column(text: str, wanted: int | str | None) -> Column:
     """Return the column that is asked for, or else the only one that can be a trace."""
     split = functools.lru_cache(maxsize=4096)(functools.partial(_split, table=wanted is not None))
     numbered = enumerate(re.split(r"\r\n?|\n", text), 1)
-    rows = [Row(number, cells) for number, line in numbered if (cells := split(line))]
+    rows = [Row(number, found) for number, line in numbered if (found := split(line))]
     start = _first_data_row(rows)
     header, data = rows[start - 1].cells if start else (), rows[start:]
     widths = Counter(len(row.cells) for row in data)

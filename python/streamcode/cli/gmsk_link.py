@@ -1,6 +1,6 @@
 """The demo's radio: a GMSK packet modem of stock blocks, through fading and noise.
 
-examples/gmsk_link.grc is the same modem, for the Companion.
+examples/grc/gmsk_link.grc is the same modem, for the Companion.
 """
 
 from __future__ import annotations
@@ -15,9 +15,9 @@ from .._blocks import pdu_to_stream
 LENGTH_TAG = "packet_len"
 LARGEST_FRAME = 4091  # the header has 12 bits for the length, and the CRC takes 4 bytes
 SAMPLES_PER_SYMBOL = 4
-DEFAULT_NOISE = 0.1
-DOPPLER = 2e-5  # in cycles a sample, at which a fade lasts a few frames of the default size
-RICIAN_K = 4
+DEFAULT_NOISE = 0.08
+DOPPLER = 6e-6  # in cycles a sample, at which a fade lasts a few frames of the default size
+RICIAN_K = 2
 
 
 class GmskLink(gr.hier_block2):

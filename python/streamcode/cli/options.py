@@ -16,7 +16,7 @@ from ..channels.trace_file import KINDS
 from ..codes.code import Code
 from ..codes.design import design
 
-DEFAULT_CODE = {"a": 4, "b": 8, "tau": 11}
+DEFAULT_CODE: dict[str, Any] = {"a": 4, "b": 8, "tau": 11}
 
 MODELS: dict[str, Any] = {
     "gilbert-elliott": channels.GilbertElliott,

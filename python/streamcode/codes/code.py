@@ -39,7 +39,7 @@ class Code:
         self._parity_check = _parity_check
         self._construction = _construction
         self._standard = _standard  # design() gives this very matrix for the wire
-        field = type(_parity)
+        field = self.field
         self._identity = (
             *_parameters,
             field.order,

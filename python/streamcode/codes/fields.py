@@ -112,7 +112,7 @@ def integers(matrix: Matrix) -> np.ndarray:
 
 def row_reduce(matrix: Matrix) -> tuple[Matrix, int]:
     """Return the reduced echelon form and the rank, far faster than galois does."""
-    field = type(matrix)
+    field: Field = type(matrix)
     reduced, rank = native_field(field).row_reduce(integers(matrix))
     return field(integers(reduced)), rank
 

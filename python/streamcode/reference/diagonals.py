@@ -72,7 +72,7 @@ class Diagonals:
             return {}
         # The checks whose parity arrived. Reducing on the erased columns first isolates
         # each unknown that can be isolated, and adding is subtracting in this field.
-        H = np.hstack([self.P.T, type(self.P).Identity(self.b * self.lanes)])
+        H: Matrix = np.hstack([self.P.T, type(self.P).Identity(self.b * self.lanes)])
         unknowns = len(erased) * self.lanes
         H = H[self._lanes_of(*checks)][:, self._lanes_of(*erased, *known)].row_reduce(unknowns)
         terms = (np.flatnonzero(row) for row in np.asarray(H)[:, :unknowns])

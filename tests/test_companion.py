@@ -1,0 +1,198 @@
+"""The block files, through GNU Radio's own compiler, and the doctor."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from companion import COMMAND, compile_flowgraphs, run, run_python
+from gnuradio import streamcode as sc
+from support import GOLDEN, ROOT
+
+BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
+VARIABLE = "variable_streamcode_code"
+
+
+def write_flowgraph(folder, name, **blocks):
+    """Each block is (id, parameters). Every port that must be connected gets a dummy."""
+    listed, connections = [], []
+
+    def add(block_name, kind, parameters):
+        parameters = {key: str(value) for key, value in parameters.items()}
+        listed.append({"name": block_name, "id": kind, "parameters": parameters, "states": {}})
+
+    for block_name, (kind, parameters) in blocks.items():
+        add(block_name, kind, parameters)
+        described = next((each for each in BLOCKS if each["id"] == kind), {})
+        if inputs := described.get("inputs"):
+            if inputs[0]["domain"] == "stream":
+                add(f"to_{block_name}", "blocks_null_source", {"type": "byte"})
+                connections.append([f"to_{block_name}", "0", block_name, "0"])
+            else:
+                add(f"to_{block_name}", "blocks_message_strobe", {})
+                connections.append([f"to_{block_name}", "strobe", block_name, "in"])
+            if described["outputs"][0]["domain"] == "stream":
+                add(f"from_{block_name}", "blocks_null_sink", {"type": "byte"})
+                connections.append([block_name, "0", f"from_{block_name}", "0"])
+            else:
+                add(f"from_{block_name}", "blocks_message_debug", {})
+                connections.append([block_name, "out", f"from_{block_name}", "store"])
+    options = {"parameters": {"id": name, "generate_options": "no_gui"}, "states": {}}
+    content = {"options": options, "blocks": listed, "connections": connections}
+    (folder / f"{name}.grc").write_text(yaml.safe_dump(content | {"metadata": {"file_format": 1}}))
+    return folder / f"{name}.grc"
+
+
+def evaluate(folder, expression, **blocks):
+    """Compile a flowgraph and build it as `graph`, and return the value of an expression."""
+    compile_flowgraphs(folder, write_flowgraph(folder, "made", **blocks))
+    program = f"import json, made; graph = made.made(); print(json.dumps({expression}))"
+    return json.loads(run_python(folder, "-c", program).splitlines()[-1])
+
+
+def test_block_ids_and_parameters_are_kept():
+    """Saved flowgraphs hold these names."""
+    released = json.loads((GOLDEN / "grc_parameters.json").read_text())
+    found = {
+        block["id"]: {each["id"]: each.get("options", []) for each in block["parameters"]}
+        for block in BLOCKS
+    }
+    for block, parameters in released.items():
+        for parameter, options in parameters.items():
+            assert set(options) <= set(found[block][parameter])
+    assert {block["category"] for block in BLOCKS} == {"[Streaming Codes]"}
+    assert all(len(block["documentation"]) > 100 for block in BLOCKS)
+
+
+def test_every_block_works_with_its_defaults_in_both_implementations(tmp_path):
+    blocks, expected = {}, {}
+    for block in BLOCKS:
+        name = block["id"].removeprefix("streamcode_")
+        blocks[name], expected[name] = (block["id"], {}), False
+        if name in sc.reference.__all__:
+            blocks[f"py_{name}"], expected[f"py_{name}"] = (
+                (block["id"], {"implementation": "python"}),
+                True,
+            )
+    is_reference = "'reference' in type(getattr(graph, name)).__module__"
+    assert (
+        evaluate(tmp_path, f"{{name: {is_reference} for name in {list(blocks)}}}", **blocks)
+        == expected
+    )
+    assert sum(expected.values()) == 6
+
+
+@pytest.mark.parametrize(
+    "kind", ["streamcode_pdu_erasure_channel", "streamcode_stream_erasure_channel"]
+)
+def test_every_model_is_made_and_follows_a_variable(tmp_path, kind):
+    (tmp_path / "trace.txt").write_text("0 1 1 0")
+    fields = {
+        "epsilon": "knob / 10",
+        "p": "knob / 10",
+        "burst": "knob",
+        "a": "knob",
+        "trace_file": "trace.txt",
+    }
+    fields["model_object"] = "streamcode.channels.Periodic(knob, 5)"
+    models = (
+        "gilbert_elliott",
+        "fritchman",
+        "bernoulli",
+        "periodic",
+        "sliding_window",
+        "trace",
+        "object",
+    )
+    blocks = {f"of_{model}": (kind, fields | {"model": model}) for model in models}
+    spy = "setattr(type(graph.of_trace), 'set_model', lambda _, model: seen.append(str(model)))"
+    expression = f"(seen := [], {spy}, graph.set_knob(2), sorted(seen))[-1]"
+    assert evaluate(tmp_path, expression, knob=("variable", {"value": 1}), **blocks) == [
+        "Bernoulli(p=0.2)",
+        "Fritchman(alpha=0.01, beta=0.5, epsilon=0.2, bad_states=4)",
+        "GilbertElliott(alpha=0.01, beta=0.5, epsilon=0.2)",
+        "Periodic(burst=2, period=32)",
+        "Periodic(burst=2, period=5)",
+        "SlidingWindow(a=2, b=8, w=12)",
+    ]
+
+
+def test_awkward_file_names_stay_file_names(tmp_path):
+    names = ["with space", "it's", 'a "b" c', "back\\new\\table", "${x} %s", "x'); print('no"]
+    blocks = {}
+    for index, name in enumerate(names):
+        shutil.copy(GOLDEN / "d.json", tmp_path / f"{name}.json")
+        (tmp_path / f"{name}.txt").write_text("0 1")
+        blocks[f"code{index}"] = (
+            VARIABLE,
+            {"source": "file", "code_file": tmp_path / f"{name}.json"},
+        )
+        blocks[f"coder{index}"] = "streamcode_pdu_encoder", {"code": f"code{index}"}
+        blocks[f"channel{index}"] = (
+            "streamcode_pdu_erasure_channel",
+            {"model": "trace", "trace_file": f"{name}.txt"},
+        )
+    loaded = evaluate(
+        tmp_path, f"[str(getattr(graph, f'code{{i}}')) for i in range({len(names)})]", **blocks
+    )
+    assert loaded == ["D (a=3, b=5, tau=11)"] * len(names)
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "reason"),
+    [
+        (VARIABLE, {"a": 9}, "A code needs 1 <= a <= b <= tau <= 128, but a=9, b=8 and tau=11."),
+        (VARIABLE, {"construction": "D"}, "Construction D needs b = 2a - 1"),
+        (VARIABLE, {"source": "file", "code_file": "none.json"}, "No such file"),
+        ("streamcode_pdu_encoder", {"mtu": 20}, "mtu >= code.frame_size"),
+        ("streamcode_stream_decoder", {"packet_bytes": 0}, "1 <= packet_bytes <= 65000"),
+        ("streamcode_pdu_erasure_channel", {"alpha": 2}, "0 <= alpha <= 1"),
+    ],
+)
+def test_impossible_parameters_give_their_reason(tmp_path, kind, parameters, reason):
+    flowgraph = write_flowgraph(
+        tmp_path, "made", bad=(kind, parameters), good=("streamcode_pdu_to_stream", {})
+    )
+    done = compile_flowgraphs(tmp_path, flowgraph, check=False)
+    assert done.returncode != 0
+    assert reason in done.stdout.rpartition("errors from flowgraph")[2]
+
+
+def test_the_doctor_finds_this_installation_sound(tmp_path):
+    report = run(tmp_path, COMMAND, "doctor").stdout
+    assert f"kernel {sc.kernel_name()}" in report
+    assert "gr_streamcode grc" in report
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice"),
+    [
+        ("python", "was built for 2.7"),
+        ("pybind11", "the system's pybind11-dev"),
+        ("numpy", "pip uninstall numpy"),
+        ("blocks", "block files are missing"),
+    ],
+)
+def test_the_doctor_explains_a_broken_installation(tmp_path, fault, advice):
+    """In a copy that has the fault, even one that keeps the package from being imported."""
+    site = Path(sc.__file__).parents[2].relative_to(sys.prefix)
+    package = tmp_path / site / "gnuradio/streamcode"
+    shutil.copytree(Path(sc.__file__).parent, package)
+    (tmp_path / "bin").mkdir()
+    shutil.copy(COMMAND, tmp_path / "bin")
+    if fault in ("python", "pybind11"):
+        next(package.glob("_native*.so")).unlink()
+    if fault == "python":
+        (package / "build.json").write_text('{"python": "2.7"}')
+    elif fault == "pybind11":
+        (package / "_native.py").write_text("raise ImportError('referenced unknown base type')")
+    elif fault == "numpy":
+        (tmp_path / site / "numpy.py").write_text(
+            "raise ImportError('numpy: _ARRAY_API not found')"
+        )
+    done = run(tmp_path, "bin/gr_streamcode", "doctor", check=False)
+    assert done.returncode == 1
+    assert advice in done.stdout
+    assert "Traceback" not in done.stdout
