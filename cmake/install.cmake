@@ -11,7 +11,7 @@ if(STREAMCODE_BLOCKS)
     list(APPEND libraries gnuradio-streamcode)
     install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
     install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/streamcode
-        USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+        USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE REGEX "/grc/[^/]*\\.py$" EXCLUDE)
 endif()
 
 if(SKBUILD)

@@ -156,7 +156,16 @@ def test_the_udp_link_repairs_a_burst_and_its_last_datagram(folder, sender, rece
 
 
 def test_the_cpp_example_builds_against_the_installed_package(tmp_path):
-    run(tmp_path, "cmake", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={sys.prefix}", EXAMPLES / "cpp")
+    strict = "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Wpedantic -Werror"
+    run(
+        tmp_path,
+        "cmake",
+        "-G",
+        "Ninja",
+        strict,
+        f"-DCMAKE_PREFIX_PATH={sys.prefix}",
+        EXAMPLES / "cpp",
+    )
     run(tmp_path, "cmake", "--build", ".")
     lines = run(tmp_path, "./repair", GOLDEN / "a_two_lanes.json").stdout.splitlines()
     assert [line.split(",")[0] for line in lines] == [f"packet {n}" for n in range(36)]

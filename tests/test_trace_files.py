@@ -54,6 +54,13 @@ SAME = {
     "tabs": table("seq\tcrc_ok\tlost", "{slot}\t{ok}\t{lost}"),
     "text column": table("site,lost", '"Roof, north",{lost}'),
     "missing values": table("slot,lost,rssi", "{slot},{lost},-70").replace("0,0,-70", "0,0,NA", 1),
+    "spreadsheet error": table("time,lost", "{slot}.5,{lost}").replace("0.5,", "#DIV/0!,", 1),
+    "other delimiters in a text": table("slot,lost,note", "{slot},{lost},a").replace(
+        "a\n", "a;\tb\n", 1
+    ),
+    "units": lines(
+        ["time,seq,size", "s,-,bytes", *(f"{slot / 50},{slot},160" for slot in ARRIVED)]
+    ),
     "sequence": lines(100 + slot for slot in ARRIVED),
     "sequence from 0": lines(ARRIVED),
     "sequence in a row": " ".join(map(str, ARRIVED)),
@@ -112,6 +119,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(load, text, options)
         (table("slot,lost", "{slot},{lost}") + "12,\n", "Line 14 holds ''"),
         (lines([5, 6, 7.5, 8]), "Line 3 holds '7.5'"),
         (lines(["1,000", "1,001", "1,003"]), "Line 1 holds '1,000'"),
+        ('seq,size\n"1,000",160\n"1,002",160\n', "Line 2 holds '1,000'"),
         (lines([-70, -71, -69]), "Line 1 holds '-70'"),
         (lines([5, 6, 10**12]), "limit is 1,000,000"),
         (lines(range(0, 2 * 10**8, 10**6)), "limit is 100,000,000"),

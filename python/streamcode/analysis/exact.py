@@ -64,7 +64,8 @@ def _failing_patterns(code: Code) -> np.ndarray:
 
 def _sum_over_patterns(packed: np.ndarray, window: int, chain: Chain) -> float:
     """Split the window in two. Given the state in the middle, the halves are independent."""
-    early, late = chain.stationary[None, :], np.ones((1, len(chain.stationary)))
+    early: np.ndarray = chain.stationary[None, :]
+    late: np.ndarray = np.ones_like(early)
     for _ in range(window // 2):  # each step adds a highest bit
         early = np.concatenate([early @ chain.passes, early @ chain.erases])
     for _ in range(window - window // 2):  # each step adds a lowest bit

@@ -71,7 +71,14 @@ def plot_losses(
     else:
         axes.text(0.5, 0.5, "no packet was lost", ha="center", transform=axes.transAxes)
     if x.min() > 0 and x.max() >= 10 * x.min():
+        from matplotlib import ticker
+
         axes.set_xscale("log")
+        axes.xaxis.set_major_locator(
+            ticker.LogLocator(subs=(1, 2, 5) if x.max() < 1000 * x.min() else (1,))
+        )
+        axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        axes.xaxis.set_minor_formatter(ticker.NullFormatter())
     axes.set(title=title, xlabel=parameter, ylabel="packet-loss probability")
     axes.grid(which="both", alpha=0.25)
     axes.legend(title="lines: exact; points: simulated, 95%", fontsize=9, title_fontsize=9)

@@ -108,14 +108,15 @@ def outcomes(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
     """Yield stretches of (erased slots, their delays or -1 if lost, the slot reached)."""
     process, finder = start_process(model, seed), _native.DelayFinder(code._block)
-    erased, drawn, settled = np.zeros(0, dtype=np.int64), 0, 0
+    erased: np.ndarray = np.zeros(0, dtype=np.int64)
+    drawn = settled = 0
     while drawn < slots:
         fresh = process.draw(min(SLOTS_AT_ONCE, slots - drawn))
         still_needed = erased[erased > settled - code.k]
         erased = np.concatenate([still_needed, drawn + np.flatnonzero(fresh)])
         drawn += len(fresh)
         horizon = slots if drawn == slots else drawn - code.tau
-        first, end = np.searchsorted(erased, [settled, horizon]).tolist()
+        first, end = map(int, np.searchsorted(erased, [settled, horizon]))
         while settled < horizon:
             last = min(end, first + ERASURES_AT_ONCE)
             settled = horizon if last == end else int(erased[last])

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 import functools
 import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
 
-COMMENT = re.compile(r"(^|[\s,;\d])(#|//).*|^\s*%.*")
+COMMENT = re.compile(r"(^|[\s\d])(#(?!N/A|[A-Z/0]+[!?])|//).*|^\s*%.*")  # not a spreadsheet's #N/A
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|0x[0-9a-f]+", re.ASCII)
 THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+")
 BITS = re.compile(r"[01]+")
@@ -43,20 +42,24 @@ def whole_number(cell: str) -> int | None:
 
 def find_column(text: str, wanted: int | str | None) -> Column:
     """Return the column that is asked for, or else the only one that can be a trace."""
-    split = functools.lru_cache(maxsize=4096)(functools.partial(_split, table=wanted is not None))
-    numbered = enumerate(re.split(r"\r\n?|\n", text), 1)
-    rows = [Row(number, found) for number, line in numbered if (found := split(line))]
+    lines = re.split(r"\r\n?|\n", text)
+    delimiters = Counter(_delimiter(_content(line)) for line in lines[:1000] if _content(line))
+    delimiter = max(delimiters, key=lambda each: delimiters[each], default=" ")
+    split = functools.lru_cache(maxsize=4096)(
+        lambda line: _split(line, delimiter, wanted is not None)
+    )
+    rows = [Row(number, found) for number, line in enumerate(lines, 1) if (found := split(line))]
     start = _first_data_row(rows)
     header, data = rows[start - 1].cells if start else (), rows[start:]
     widths = Counter(len(row.cells) for row in data)
     width = widths.most_common(1)[0][0]
-    names = header if len(header) == width else ("",) * width
+    # A column's name comes before a row of units, and after any title.
+    names = next((row.cells for row in rows[:start][-2:] if len(row.cells) == width), ("",) * width)
 
     if wanted == "all" or (wanted is None and _is_one_list(data, width, any(names))):
         name = " ".join(header) if width > 1 or len(header) == 1 else ""
         cells = [cell for row in data for cell in row.cells if cell]
-        lines = [row.line for row in data for cell in row.cells if cell]
-        return Column(name, cells, lines)
+        return Column(name, cells, [row.line for row in data for cell in row.cells if cell])
     if width == 1 and len(widths) > 1:
         line, found = next(row for row in data if len(row.cells) > 1)
         raise ValueError(f"Line {line} holds {' '.join(found)!r:.40} where one number belongs.")
@@ -69,16 +72,24 @@ def find_column(text: str, wanted: int | str | None) -> Column:
     return _guess(columns) if wanted is None else _select(columns, wanted)
 
 
-def _split(line: str, table: bool) -> tuple[str, ...]:
-    line = COMMENT.sub(r"\1", line).lower().strip(" []()\xa0\x1a")
+def _content(line: str) -> str:
+    return COMMENT.sub(r"\1", line).lower().strip(" []()\xa0\x1a")
+
+
+def _delimiter(line: str) -> str:
     unquoted = re.sub(r'"[^"]*"', "", line)
-    delimiter = next((each for each in "\t;|," if each in unquoted), " ")
+    return next((each for each in "\t;|," if each in unquoted), " ")
+
+
+def _split(line: str, usual_delimiter: str, table: bool) -> tuple[str, ...]:
+    line = _content(line)
+    delimiter = _delimiter(line) if usual_delimiter == " " else usual_delimiter
     if THOUSANDS.fullmatch(line) and not table:
         cells = [line]
     elif delimiter == " ":
         cells = re.findall(r'"[^"]*"|\S+', line)
     else:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        cells = re.findall(f'(\\s*"[^"]*"\\s*|[^{delimiter}]*)(?:[{delimiter}]|$)', line)
     cells = [cell.strip().strip("\"'").strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -96,19 +107,16 @@ def _first_data_row(rows: list[Row]) -> int:
     if not shapes:
         raise ValueError("It holds no numbers.")
     usual = shapes.most_common(1)[0][0]
-    for index, row in enumerate(rows):
-        found = shape(row.cells)
-        # A data row may lack a value, such as the signal level of a lost packet.
-        partial = (
-            len(usual) > 1 and any(found) and found[0] == usual[0] and len(found) <= len(usual)
-        )
-        if (
-            all(found)
-            or found == usual
-            or (partial and any(map(all, zip(found, usual, strict=False))))
-        ):
-            return index
-    raise AssertionError("the usual shape is some row's")
+
+    def is_data(cells: tuple[str, ...]) -> bool:
+        if cells == ("", *map(str, range(len(cells) - 1))):  # how pandas heads unnamed columns
+            return False
+        # A row may have lost some of its numbers, such as the signal level of a lost packet.
+        found = shape(cells)
+        in_common = sum(map(all, zip(found, usual, strict=False)))
+        return all(found) or in_common >= (1 if len(found) == len(usual) else 2)
+
+    return next((index for index, row in enumerate(rows) if is_data(row.cells)), 0)
 
 
 def _is_one_list(data: list[Row], width: int, named: bool) -> bool:
@@ -140,7 +148,7 @@ def _guess(columns: list[Column]) -> Column:
 
     flags = [column for column in columns if mostly(column, range(2))]
     integers = [column for column in columns if mostly(column, range(2**64))]
-    sequences = [column for column in integers if SEQUENCE_NAME.search(column.name)]
+    sequences = [column for column in columns if SEQUENCE_NAME.search(column.name)]
     lost = [column for column in flags if LOST_NAME.search(column.name)]
     # Where sequence numbers skip, rows are missing, and no flag in the table counts those.
     skipping = [column for column in sequences if _skips(column)]

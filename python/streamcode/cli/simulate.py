@@ -108,6 +108,6 @@ def _parse_sweep(text: str) -> tuple[str, list[Any]]:
             f"--sweep takes {name}=V1,V2,... or {name}=FIRST:LAST:COUNT, with positive ends and "
             f"up to {MOST_POINTS} values, not {text!r}."
         ) from None
-    spread = np.geomspace(first, last, int(points)).tolist()
+    spread = map(float, np.geomspace(first, last, int(points)))
     values = (round(value) if kind is int else float(f"{value:.6g}") for value in spread)
     return name, list(dict.fromkeys(values))
