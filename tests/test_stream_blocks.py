@@ -103,6 +103,14 @@ def test_a_tag_on_the_parity_stays_with_its_packet(impl):
     assert tags == [(15, "snr", 5)]
 
 
+@pytest.mark.parametrize("second_hop", [[0], [0, 0, 1], [0, 0, 1, 1]])
+def test_a_packet_lost_on_one_hop_stays_tagged_over_the_next(impl, second_hop):
+    code = sc.design(1, 1, 1)
+    data = with_tail(impl, b"ab\0de", code, 1)
+    out = run_stream(data, *row(impl, code, 1, Trace(second_hop)), tags=[tag(2, "erased")])
+    assert out == (b"ab\0de", [(2, "erased", True)])
+
+
 def test_channels_in_series_tag_an_erasure_once(impl):
     first, second = (impl.stream_erasure_channel(Trace(each), 2) for each in ([1, 1, 0], [0, 1, 1]))
     out, tags = run_stream(b"abcdefghi", first, second)

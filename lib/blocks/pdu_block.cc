@@ -24,9 +24,12 @@ pdu_block::pdu_block()
 
 void pdu_block::drain_and_flush()
 {
-    for (size_t waiting = nmsgs(symbols().in); waiting > 0; waiting--)
-        if (const pmt::pmt_t message = delete_head_nowait(symbols().in))
-            handle(message);
+    for (size_t waiting = nmsgs(symbols().in); waiting > 0; waiting--) {
+        const pmt::pmt_t message = delete_head_nowait(symbols().in);
+        if (!message)
+            break;
+        handle(message);
+    }
     const std::lock_guard lock(d_mutex);
     on_flush();
     publish_stats();
@@ -38,7 +41,8 @@ void pdu_block::handle(const pmt::pmt_t& message)
     on_message(message);
     if (++d_handled % messages_per_stats == 0) {
         publish_stats();
-        d_backlog.note(*d_logger, nmsgs(symbols().in));
+        // GNU Radio reads the size without its lock, so one reading may be far off.
+        d_backlog.note(*d_logger, std::min(nmsgs(symbols().in), nmsgs(symbols().in)));
     }
 }
 

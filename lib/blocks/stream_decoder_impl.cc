@@ -10,6 +10,15 @@
 namespace gr::streamcode {
 namespace {
 
+//! Returns whether there was such a tag.
+bool remove_erased(std::vector<tag_t>& tags)
+{
+    const size_t before = tags.size();
+    const auto is_erased = [](const tag_t& tag) { return tag.key == symbols().erased; };
+    tags.erase(std::remove_if(tags.begin(), tags.end(), is_erased), tags.end());
+    return tags.size() < before;
+}
+
 class stream_decoder_impl : public stream_decoder, public record_block
 {
 public:
@@ -29,14 +38,13 @@ public:
 private:
     bool convert(const uint8_t* frame, uint8_t* packet, std::vector<tag_t>& tags) override
     {
-        const auto others_end =
-            std::remove_if(tags.begin(), tags.end(), [](const tag_t& tag) {
-                return tag.key == symbols().erased;
-            });
-        const bool erased = others_end != tags.end();
-        tags.erase(others_end, tags.end());
-        for (tag_t& tag : tags) // one on the parity moves to the packet's last byte
+        const bool erased = remove_erased(tags);
+        for (tag_t& tag : tags) {
+            // One on the parity moves to the packet's last byte.
             tag.offset = std::min<uint64_t>(tag.offset, d_packet_bytes - 1);
+            if (tag.key == symbols().erased_earlier)
+                tag.key = symbols().erased;
+        }
         tags.swap(d_waiting_tags[d_oldest]);
         d_oldest = (d_oldest + 1) % d_waiting_tags.size();
 
@@ -52,6 +60,7 @@ private:
             break;
         case outcome::lost:
             d_lost++;
+            remove_erased(tags);
             tags.emplace_back();
             tags.back().offset = 0;
             tags.back().key = symbols().erased;

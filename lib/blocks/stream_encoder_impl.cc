@@ -1,6 +1,7 @@
 #include <gnuradio/streamcode/stream_encoder.h>
 
 #include "blocks/record_block.h"
+#include "blocks/symbols.h"
 #include "codec/headerless.h"
 
 namespace gr::streamcode {
@@ -20,8 +21,11 @@ public:
     }
 
 private:
-    bool convert(const uint8_t* packet, uint8_t* frame, std::vector<tag_t>&) override
+    bool convert(const uint8_t* packet, uint8_t* frame, std::vector<tag_t>& tags) override
     {
+        for (tag_t& tag : tags)
+            if (tag.key == symbols().erased)
+                tag.key = symbols().erased_earlier;
         d_encoder.encode(packet, frame);
         d_tail_due = d_in_tail ? d_tail_due - 1 : d_tau;
         d_in_tail = false;

@@ -15,6 +15,9 @@ struct symbol_table {
     const pmt::pmt_t recovered = pmt::intern("recovered");
     const pmt::pmt_t delay = pmt::intern("delay");
     const pmt::pmt_t erased = pmt::intern("erased");
+
+    //! On a frame: its packet was erased before it reached the encoder.
+    const pmt::pmt_t erased_earlier = pmt::intern("erased_earlier");
 };
 
 inline const symbol_table& symbols()

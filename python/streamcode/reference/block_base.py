@@ -67,7 +67,9 @@ class PduBlock(Block):
 
     def _drain_and_flush(self, _message: Any) -> None:
         for _ in range(self.nmsgs(IN)):  # other ports overtake what is queued here
-            self._handle(self.delete_head_nowait(IN))
+            if (message := self.delete_head_nowait(IN)) is None:
+                break
+            self._handle(message)
         with self._lock:
             self._on_flush()
             self._publish_stats()
@@ -81,7 +83,8 @@ class PduBlock(Block):
         )
 
     def _watch_backlog(self) -> None:
-        if (waiting := self.nmsgs(IN)) >= self._backlog_threshold:
+        # GNU Radio reads the size without its lock, so one reading may be far off.
+        if (waiting := min(self.nmsgs(IN), self.nmsgs(IN))) >= self._backlog_threshold:
             self._backlog_threshold = 4 * waiting
             self.logger.warn(
                 f"A backlog of {waiting} PDUs is waiting, and nothing limits it. Pace the "

@@ -27,6 +27,8 @@ class Tag(NamedTuple):
 
 
 ERASED = Tag(0, pmt.intern("erased"), pmt.PMT_T, pmt.PMT_F)
+EARLIER = pmt.intern("erased_earlier")
+"""On a frame: its packet was erased before it reached the encoder."""
 Record = tuple[bytes, list[Tag]]
 """Bytes, and their tags with offsets from the first of them."""
 
@@ -103,7 +105,7 @@ class stream_encoder(CodingBlock):
         self._diagonals.put(self._slot, data, self._width)
         self._slot += 1
         self._diagonals.forget_before(self._slot - self._code.n + 1)
-        return data + parity, tags
+        return data + parity, _renamed(tags, ERASED.key, EARLIER)
 
 
 class stream_decoder(CodingBlock):
@@ -127,7 +129,9 @@ class stream_decoder(CodingBlock):
         arrived = len(kept) == len(tags)
         if arrived:
             self._diagonals.put(self._slot, data[:size], self._width, data[size:])
-        self._waiting.append((data[:size] if arrived else None, kept))
+        self._waiting.append(
+            (data[:size] if arrived else None, _renamed(kept, EARLIER, ERASED.key))
+        )
         self._slot += 1
         if due < 0:
             return b"", []
@@ -141,7 +145,7 @@ class stream_decoder(CodingBlock):
             self._stats.recovered += 1
             return b"".join(pieces)[:size], tags
         self._stats.lost += 1
-        return bytes(size), [*tags, ERASED]
+        return bytes(size), [*(tag for tag in tags if not _is_erased(tag)), ERASED]
 
 
 class stream_erasure_channel(ByteBlock):
@@ -176,3 +180,7 @@ class stream_erasure_channel(ByteBlock):
 
 def _is_erased(tag: Tag) -> bool:
     return pmt.eq(tag.key, ERASED.key)
+
+
+def _renamed(tags: list[Tag], old: Any, new: Any) -> list[Tag]:
+    return [tag._replace(key=new) if pmt.eq(tag.key, old) else tag for tag in tags]
