@@ -55,6 +55,42 @@ def test_a_stray_frame_of_an_unknown_session_is_ignored(impl):
     assert (decoder.stats.restarts, decoder.stats.late) == (0, 1)
 
 
+def test_a_straggler_from_a_short_session_that_was_never_heard_is_ignored(impl):
+    (_, strays), (sent, frames) = stream(3, seed=1), stream(60, seed=2)
+    decoder = impl.Decoder(CODE)
+    assert contents(decode(decoder, [frames[0], strays[2], *frames[1:]])) == sent
+    assert (decoder.stats.restarts, decoder.stats.late) == (0, 1)
+
+
+@both_checksums
+def test_a_doubtful_frame_is_kept_when_its_neighbour_or_its_copy_follows(impl, checksum):
+    (sent, frames), decoder = stream(90, checksum=checksum), impl.Decoder(CODE)
+    packets = decode(decoder, [*frames[:10], frames[53], frames[53], frames[52], *frames[62:]])
+    assert {sent[52], sent[53]} <= set(contents(packets))
+    assert (decoder.stats.duplicate, decoder.stats.corrupt, decoder.stats.late) == (1, 0, 0)
+
+
+def test_reordering_across_a_second_wrap(impl):
+    sent, frames = stream(40, first_slot=WRAP - 1, checksum=False)
+    frames[0] = flipped(frames[0], 3)  # as in a later lap, where every frame has the flag
+    decoder = impl.Decoder(CODE)
+    assert contents(decode(decoder, [frames[1], frames[0], *frames[2:]])) == sent
+    assert decoder.stats.lost == 0
+
+
+@pytest.mark.parametrize("bit", [20, 50])
+def test_a_late_receiver_whose_first_frame_is_damaged_has_not_lost_the_past(impl, bit):
+    (sent, frames), decoder = stream(100, first_slot=4000, checksum=False), impl.Decoder(CODE)
+    assert contents(decode(decoder, [flipped(frames[0], bit), *frames[1:]]))[-50:] == sent[-50:]
+    assert decoder.stats.lost == 0
+
+
+def test_a_filler_that_claims_too_many_fillers_is_corrupt(impl):
+    decoder = impl.Decoder(CODE)
+    decoder.decode(flipped(stream(1, checksum=False)[1][-1], 88))
+    assert decoder.stats == sc.DecoderStats(corrupt=1)
+
+
 def test_a_session_left_by_mistake_is_resumed(impl):
     (stray, strays), (sent, frames) = stream(1, seed=1), stream(200, seed=2)
     packets = contents(decode(impl.Decoder(CODE), [*frames[:20], strays[0], *frames[20:]]))

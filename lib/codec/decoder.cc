@@ -28,9 +28,7 @@ int64_t locate(const frame& f, int64_t clock)
 {
     if (!f.wrapped)
         return f.slot;
-    const int64_t near = std::max(clock, lap);
-    const int64_t slot = near + int32_t(f.slot - uint32_t(near));
-    return slot < lap ? slot + lap : slot;
+    return clock < lap ? lap + f.slot : clock + int32_t(f.slot - uint32_t(clock));
 }
 
 //! Slots of a session that the decoder has left behind without delivering them.
@@ -68,19 +66,24 @@ public:
         case frame_format::verdict::sound:
             break;
         }
-        if (is_doubtful(f)) {
-            if (!confirms_suspect(f)) {
+
+        if (!is_doubtful(f)) {
+            take(f, context, out);
+            if (d_suspect && !is_doubtful(d_suspect->parsed))
+                take_suspect(out);
+            else if (d_suspect && ++d_suspect->frames_since > d_tau)
                 drop_suspect();
-                d_suspect_bytes.assign(data, data + bytes);
-                d_suspect = { {}, context, 0 };
-                d_format.parse(d_suspect_bytes.data(), bytes, d_suspect->parsed);
-                return;
-            }
+        } else if (const int64_t distance = distance_to_suspect(f); distance == 0) {
+            stats.duplicate++;
+        } else if (distance <= confirming_distance) {
             take_suspect(out);
-        } else if (d_suspect && ++d_suspect->frames_since > d_tau) {
+            take(f, context, out);
+        } else {
             drop_suspect();
+            d_suspect_bytes.assign(data, data + bytes);
+            d_suspect = { {}, context, 0 };
+            d_format.parse(d_suspect_bytes.data(), bytes, d_suspect->parsed);
         }
-        take(f, context, out);
     }
 
     void flush(listener& out)
@@ -128,16 +131,19 @@ private:
         const int64_t clock = d_sequencer.clock();
         if (session_of(f) == d_session)
             return !f.checksum && locate(f, clock) > clock + d_patience;
-        return d_session && !former_place_of(session_of(f)) &&
-               (!f.checksum || locate(f, 0) > d_patience);
+        if (!d_session || former_place_of(session_of(f)))
+            return false;
+        // While a session is young, a new one may be a straggler from just before it.
+        return !f.checksum || locate(f, 0) > (is_established() ? d_patience : 0);
     }
 
-    bool confirms_suspect(const frame& f) const
+    bool is_established() const { return d_frames_followed > d_patience; }
+
+    int64_t distance_to_suspect(const frame& f) const
     {
         if (!d_suspect || session_of(f) != session_of(d_suspect->parsed))
-            return false;
-        const int64_t distance = int32_t(f.slot - d_suspect->parsed.slot);
-        return distance != 0 && std::abs(distance) <= confirming_distance;
+            return INT64_MAX;
+        return std::abs(int64_t{ int32_t(f.slot - d_suspect->parsed.slot) });
     }
 
     void take_suspect(listener& out)
@@ -156,8 +162,8 @@ private:
     void take(const frame& f, const std::shared_ptr<void>& context, listener& out)
     {
         if (session_of(f) == d_session) {
-            if (d_skipped && insists(f, *d_skipped))
-                follow(f, d_skipped->first, d_skipped->first, out);
+            if (d_skipped && insists(f, *d_skipped)) // the leap has counted the gap
+                follow(f, d_skipped->first, d_insistent_slot, out);
         } else if (const place* former = former_place_of(session_of(f))) {
             if (!insists(f, *former)) {
                 stats.late++;
@@ -167,7 +173,8 @@ private:
         } else {
             // A receiver that tunes in to a running session has not lost its past.
             const int64_t slot = locate(f, 0);
-            const bool heard_start = slot <= d_patience || (d_session && !f.wrapped);
+            const bool heard_start =
+                slot <= d_patience || (is_established() && !f.wrapped);
             follow(f, 0, heard_start ? 0 : slot, out);
         }
 
@@ -181,6 +188,7 @@ private:
                 d_skipped.reset();
             }
         }
+        d_frames_followed++;
         d_sequencer.accept(slot, f, context, guarded(out));
     }
 
@@ -216,6 +224,7 @@ private:
             d_former.push_back({ *d_session, first_unserved(), INT64_MAX });
         }
         d_session = session_of(f);
+        d_frames_followed = 0;
         d_skipped.reset();
         d_sequencer.start(first, counted_from);
     }
@@ -231,6 +240,7 @@ private:
     sequencer d_sequencer;
     repeat_guard d_guard{ stats };
     std::optional<uint32_t> d_session;
+    int64_t d_frames_followed = 0;
     std::optional<std::pair<uint32_t, uint32_t>> d_last_foreign; //!< code id and session
 
     std::optional<suspect> d_suspect;
@@ -240,8 +250,8 @@ private:
     std::optional<place> d_skipped; //!< by a recent leap on an unchecked slot number
     int d_frames_since_skip = 0;
 
-    int d_insisting =
-        0; //!< rising slots from one former place since the clock last moved
+    // The rising slots that one former place has sent since the clock last moved.
+    int d_insisting = 0;
     uint32_t d_insistent_session = 0;
     int64_t d_insistent_slot = 0;
 };

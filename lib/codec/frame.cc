@@ -66,6 +66,7 @@ void write_checksum(uint8_t* frame, size_t bytes)
 
 frame_format::frame_format(const code& c)
     : d_code_id(c.id()),
+      d_tau(c.tau()),
       d_pieces(c.k() * c.lanes()),
       d_parity_pieces(c.b() * c.lanes()),
       d_max_parity_bytes(d_parity_pieces * piece_bytes(max_payload_bytes))
@@ -97,7 +98,7 @@ frame_format::parse(const uint8_t* data, size_t bytes, frame& f) const
     const bool parity_fits = parity_bytes <= d_max_parity_bytes &&
                              parity_bytes == f.parity_piece_bytes * d_parity_pieces &&
                              f.parity_piece_bytes >= min_piece_bytes;
-    return parity_fits ? verdict::sound : verdict::corrupt;
+    return parity_fits && f.fillers_before <= d_tau ? verdict::sound : verdict::corrupt;
 }
 
 } // namespace gr::streamcode

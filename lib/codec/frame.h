@@ -75,6 +75,7 @@ public:
 
 private:
     uint32_t d_code_id;
+    int d_tau;
     uint32_t d_pieces, d_parity_pieces;
     size_t d_max_parity_bytes;
 };

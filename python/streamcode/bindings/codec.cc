@@ -101,8 +101,6 @@ void bind_codec(py::module_& m)
                       const std::string&>())
         .def_static("load", &code::load)
         .def("id", &code::id)
-        .def("lanes", &code::lanes)
-        .def("wire_matrix", &code::wire_matrix)
         .def("coded_size", &code::coded_size)
         .def("frame_size", &code::frame_size)
         .def("max_payload", &code::max_payload);

@@ -54,6 +54,7 @@ class Decoder:
         self._last_foreign: Mismatched | None = None  # of those with no checksum
 
         self._sender: Sender | None = None
+        self._frames_followed = 0
         self._suspect: Suspect | None = None
         self._former: deque[Place] = deque(maxlen=REMEMBERED_SESSIONS)  # still to be sent
         self._skipped: Place | None = None  # by a recent leap on an unchecked slot number
@@ -101,23 +102,33 @@ class Decoder:
 
     def _screen(self, frame: Frame, context: Any) -> None:
         """Hold back a frame that would move the decoder far, and may be damaged or a stray."""
-        if self._is_doubtful(frame):
-            confirmed = self._suspect is not None and _confirms(frame, self._suspect.frame)
-            self._settle_suspect(believed=confirmed)
-            if not confirmed:
-                self._suspect = Suspect(frame, context)
-                return
-        elif self._suspect:
-            self._suspect.frames_since += 1
-            if self._suspect.frames_since > self._tau:
-                self._settle_suspect(believed=False)
-        self._take(frame, context)
+        suspect = self._suspect
+        if not self._is_doubtful(frame):
+            self._take(frame, context)
+            if suspect:
+                suspect.frames_since += 1
+                believed = not self._is_doubtful(suspect.frame)
+                if believed or suspect.frames_since > self._tau:
+                    self._settle_suspect(believed)
+        elif (distance := _distance(frame, suspect)) == 0:
+            self._stats.duplicate += 1
+        elif distance <= CONFIRMING_DISTANCE:
+            self._settle_suspect(believed=True)
+            self._take(frame, context)
+        else:
+            self._settle_suspect(believed=False)
+            self._suspect = Suspect(frame, context)
 
     def _is_doubtful(self, frame: Frame) -> bool:
         if _sender_of(frame) == self._sender:
             return self._is_unchecked_leap(frame)
-        is_new = self._sender is not None and self._former_place(frame) is None
-        return is_new and (not frame.checksum or _locate(frame, 0) > self._patience)
+        if self._sender is None or self._former_place(frame):
+            return False
+        # While a session is young, a new one may be a straggler from just before it.
+        return not frame.checksum or _locate(frame, 0) > self._patience * self._is_established()
+
+    def _is_established(self) -> bool:
+        return self._frames_followed > self._patience
 
     def _is_unchecked_leap(self, frame: Frame) -> bool:
         clock = self._session.clock
@@ -135,7 +146,8 @@ class Decoder:
     def _take(self, frame: Frame, context: Any) -> None:
         if _sender_of(frame) == self._sender:
             if (place := self._skipped) and self._insists(frame, place):
-                self._follow(frame, place.slots.start, place.slots.start)
+                # The leap has counted the gap.
+                self._follow(frame, place.slots.start, _locate(frame, place.slots.start))
         elif place := self._former_place(frame):
             if not self._insists(frame, place):
                 self._stats.late += 1
@@ -144,7 +156,7 @@ class Decoder:
         else:
             # A receiver that tunes in to a running session has not lost its past.
             slot = _locate(frame, 0)
-            heard_start = slot <= self._patience or (self._sender is not None and not frame.wrapped)
+            heard_start = slot <= self._patience or (self._is_established() and not frame.wrapped)
             self._follow(frame, 0, 0 if heard_start else slot)
 
         clock = self._session.clock
@@ -158,6 +170,7 @@ class Decoder:
                 self._frames_since_skip = 0
             elif self._frames_since_skip > self._patience:
                 self._skipped = None
+        self._frames_followed += 1
         self._session.accept(slot, frame, context)
 
     def _first_unserved(self) -> int:
@@ -186,7 +199,7 @@ class Decoder:
         if self._sender is not None and self._sender != _sender_of(frame):
             self._stats.restarts += 1
             self._former.append(Place(self._sender, range(self._first_unserved(), 2**63)))
-        self._sender, self._skipped = _sender_of(frame), None
+        self._sender, self._skipped, self._frames_followed = _sender_of(frame), None, 0
         self._session = self._new_session(first, counted_from)
 
     def _emit(self, event: Event) -> None:
@@ -225,11 +238,10 @@ def _locate(frame: Frame, clock: int) -> int:
     """The slot, counted without wrapping, that is nearest to the clock."""
     if not frame.wrapped:
         return frame.slot
-    near = max(clock, LAP)
-    slot = near + _signed(frame.slot - near)
-    return slot if slot >= LAP else slot + LAP
+    return LAP + frame.slot if clock < LAP else clock + _signed(frame.slot - clock)
 
 
-def _confirms(frame: Frame, suspect: Frame) -> bool:
-    near = 0 < abs(_signed(frame.slot - suspect.slot)) <= CONFIRMING_DISTANCE
-    return near and _sender_of(frame) == _sender_of(suspect)
+def _distance(frame: Frame, suspect: Suspect | None) -> int:
+    if suspect is None or _sender_of(frame) != _sender_of(suspect.frame):
+        return LAP
+    return abs(_signed(frame.slot - suspect.frame.slot))

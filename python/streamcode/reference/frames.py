@@ -63,6 +63,7 @@ class Format:
     def __init__(self, code: Code) -> None:
         wire = np.asarray(wire_matrix(check_code(code)), dtype=np.uint8)
         self.pieces, self.parity_pieces = wire.shape
+        self.tau = code.tau
         if code._standard:
             number = CONSTRUCTIONS.index(code.construction)
             self.code_id = number << 21 | code.a - 1 << 14 | code.b - 1 << 7 | code.tau - 1
@@ -106,7 +107,7 @@ class Format:
                 raise Corrupt
             raise Mismatched(name, first % 2**20, checksum)
         width, rest = divmod(len(parity), self.parity_pieces)
-        if rest or not 2 <= width <= self.width(MAX_PAYLOAD_BYTES):
+        if rest or not 2 <= width <= self.width(MAX_PAYLOAD_BYTES) or size > FILLER + self.tau:
             raise Corrupt
         return Frame(
             checksum=checksum,
