@@ -39,6 +39,9 @@ SAME = {
     "title with a number": "Run 7\n" + lines(PATTERN),
     "floats": lines(f"{lost:.18e}" for lost in PATTERN),
     "words": lines(map(bool, PATTERN)),
+    "yes and no": lines(
+        ["seq,lost", *(f"{n},{'yes' if lost else 'no'}" for n, lost in enumerate(PATTERN))]
+    ),
     "quoted": lines(f'"{lost}",' for lost in PATTERN),
     "one string": "001101000100",
     "wrapped string": "00110\n10001\n00\n",
@@ -92,6 +95,8 @@ def test_the_encoding_changes_nothing(load, encoding):
     [
         (table("received", "{ok}"), {"kind": "received"}),
         (table("slot,crc_ok", "{slot},{ok}"), {"kind": "received"}),
+        (table("seq,crc_valid", "{slot},{ok}"), {"kind": "received"}),
+        (table("seq,state", "{slot},{ok}"), {"kind": "received"}),
         (table("north,south", "{ok},{lost}"), {"column": "South"}),
         (table("", "{ok},{lost}"), {"column": 1}),
         ("0 0 1 1 0 1\n0 0 0 1 0 0\n", {"column": "all"}),
@@ -120,6 +125,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(load, text, options)
         (lines([5, 6, 7.5, 8]), "Line 3 holds '7.5'"),
         (lines(["1,000", "1,001", "1,003"]), "Line 1 holds '1,000'"),
         ('seq,size\n"1,000",160\n"1,002",160\n', "Line 2 holds '1,000'"),
+        (table("seq,status", "{slot},x{lost}"), "not clear which of its columns"),
+        (table("seq,size,rssi", "{slot},9,-70").replace("2,9,-70", "2,9,"), "not clear which"),
+        (lines(f"64 bytes: icmp_seq={slot}" for slot in ARRIVED), "not clear which"),
+        (lines(["seq", 7, 7, 7]), "all 7"),
         (lines([-70, -71, -69]), "Line 1 holds '-70'"),
         (lines([5, 6, 10**12]), "limit is 1,000,000"),
         (lines(range(0, 2 * 10**8, 10**6)), "limit is 100,000,000"),

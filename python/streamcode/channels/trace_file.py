@@ -16,7 +16,9 @@ MOST_SLOTS = 100_000_000
 LONGEST_GAP = 1_000_000
 
 KINDS = ("lost", "received", "sequence")
-RECEIVED_NAME = re.compile(r"rec[ev]|rcv|arriv|deliver|success|(\b|_)(ok|rx|ack(ed)?)(\b|_)")
+RECEIVED_NAME = re.compile(
+    r"rec[ev]|rcv|arriv|deliver|success|valid|good|pass|(\b|_)(ok|rx|ack(ed)?)(\b|_)"
+)
 USUAL_WRAPS = (2**8, 2**12, 2**16, 2**24, 2**32)
 LONGEST_REORDERING = 3000
 
@@ -46,9 +48,11 @@ def _guess_kind(column: Column) -> str:
     if flags > 0.75 * len(cells) or (
         strings and is_string and len(strings) >= 0.75 * len(cells) - 1
     ):
-        if RECEIVED_NAME.search(column.name) and not LOST_NAME.search(column.name):
+        mostly_ones = sum(whole_number(cell) == 1 for cell in cells) > len(cells) / 2
+        suspicious = RECEIVED_NAME.search(column.name) or (column.name and mostly_ones)
+        if suspicious and not LOST_NAME.search(column.name):
             raise ValueError(
-                f'Its heading "{column.name}" suggests that 1 means received. Set kind to '
+                f'Under the heading "{column.name}", 1 may mean received. Set kind to '
                 '"received" if so, or to "lost".'
             )
         return "lost"
@@ -94,6 +98,8 @@ def _numbers(column: Column) -> list[int]:
 
 def _from_sequence_numbers(column: Column, wrap: int | None) -> np.ndarray:
     numbers = _numbers(column)
+    if len(numbers) > 2 and len(set(numbers)) == 1:
+        raise ValueError(f"Its numbers are all {numbers[0]}, so they are no sequence numbers.")
     wrap = _guess_wrap(numbers, column.lines) if wrap is None else wrap
     if wrap and max(numbers) >= wrap:
         raise ValueError(f"It holds the sequence number {max(numbers)}, but wrap is {wrap}.")
@@ -128,7 +134,8 @@ def _guess_wrap(numbers: list[int], lines: list[int]) -> int:
         if not is_usual or (later - value) % modulus > max(modulus // 8, 4):
             raise ValueError(
                 f"At line {line} the sequence numbers fall from {value} to {later}. Set wrap to "
-                "their modulus if they wrap there, or to 0 if that packet merely came late."
+                "their modulus if they wrap there, or to 0 if that packet merely came late. "
+                "If the sender restarted, split the file."
             )
         wrap = modulus
     return wrap

@@ -12,7 +12,7 @@ COMMENT = re.compile(r"(^|[\s\d])(#(?!N/A|[A-Z/0]+[!?])|//).*|^\s*%.*")  # not a
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|0x[0-9a-f]+", re.ASCII)
 THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+")
 BITS = re.compile(r"[01]+")
-WORDS = {"true": "1", "false": "0"}
+WORDS = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 
 LOST_NAME = re.compile(r"lost|loss|eras|drop|miss")
 SEQUENCE_NAME = re.compile(r"seq|f_?cnt|counter|\bsn\b")
@@ -153,7 +153,11 @@ def _guess(columns: list[Column]) -> Column:
     # Where sequence numbers skip, rows are missing, and no flag in the table counts those.
     skipping = [column for column in sequences if _skips(column)]
     choices = (lost or flags) + skipping or sequences or integers
-    if len(choices) == 1:
+    # Numbers that never skip may just count the rows, and words or blanks tell the losses.
+    counts_rows = not flags and not any(map(_skips, choices))
+    others = (column for column in columns if column not in choices)
+    has_words = not all(NUMBER.fullmatch(cell) for column in others for cell in column.cells)
+    if len(choices) == 1 and not (counts_rows and has_words):
         return choices[0]
     raise ValueError(
         f"It is not clear which of its columns ({_listed(columns)}) is the trace. Set column to "
