@@ -3,9 +3,12 @@
 import csv
 import json
 import re
+import signal
+import threading
 from pathlib import Path
 
 import pytest
+from gnuradio import gr
 from gnuradio import streamcode as sc
 from support import GOLDEN, payloads
 
@@ -52,6 +55,24 @@ def test_the_demo_says_which_packets_were_lost(cli):
     outcome = cli("demo file -a 1 -b 1 -t 1 --packet-bytes 5 --trace trace -o copy")
     assert (outcome.status, facts(outcome)["lost packets"]) == (1, "1-2, 5")
     assert Path("copy").read_bytes() == b"x" * 5 + bytes(10) + b"x" * 10 + bytes(5) + b"x" * 10
+
+
+def test_the_demo_does_not_overwrite_what_it_sends(cli):
+    Path("file.png").write_bytes(b"mine")
+    for flag in ("--output", "--plot"):
+        assert "overwritten" in cli(f"demo file.png {flag} ./file.png").err
+    assert Path("file.png").read_bytes() == b"mine"
+
+
+def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch):
+    def start_then_interrupt(graph, *arguments):
+        start(graph, *arguments)
+        threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+
+    start = gr.top_block.start
+    monkeypatch.setattr(gr.top_block, "start", start_then_interrupt)
+    outcome = cli("demo --link gmsk --packet-bytes 2000")
+    assert (outcome.status, outcome.out) == (130, "")
 
 
 def test_the_gmsk_link_has_real_fades_and_arrives_intact(cli):
@@ -140,6 +161,7 @@ def test_simulate_sweeps_a_parameter(cli):
     assert [int(row["lost"]) for row in rows_of("out.csv")] == [row["lost"] for row in results]
     assert is_png("out.png")
     assert len(cli(line).out.splitlines()) == 9
+    assert "mds (a=3, b=3, tau=5)" in cli("simulate -a 3 -b 3 --tau 5 --slots 100").out
 
 
 def test_paper_redraws_the_results(cli):

@@ -205,6 +205,12 @@ def test_bad_times_are_refused(impl, value):
         impl.pdu_decoder(CODE).set_timeout_ms(value)
 
 
+def test_a_number_in_the_place_of_a_flag_is_refused(impl):
+    for make in (impl.Encoder, impl.Decoder, impl.pdu_encoder, impl.pdu_decoder):
+        with pytest.raises(TypeError, match="must be True or False, not 1472"):
+            make(CODE, 1472)
+
+
 def test_a_rough_link_through_the_decoder_block(impl):
     """A restart, a straggler, a wrap, reordering, duplicates, damage and an outage."""
     old, new, later = (payloads(60, seed=seed) for seed in range(3))

@@ -111,6 +111,12 @@ def test_a_packet_lost_on_one_hop_stays_tagged_over_the_next(impl, second_hop):
     assert out == (b"ab\0de", [(2, "erased", True)])
 
 
+def test_a_channel_of_the_wrong_frame_size_is_warned_of(impl, capfd):
+    channel = impl.stream_erasure_channel(Trace([0, 1]), 8)
+    run_stream(bytes(16 * 13), channel, impl.stream_decoder(CODE, 8))
+    assert "must be code.coded_size" in "".join(capfd.readouterr())
+
+
 def test_channels_in_series_tag_an_erasure_once(impl):
     first, second = (impl.stream_erasure_channel(Trace(each), 2) for each in ([1, 1, 0], [0, 1, 1]))
     out, tags = run_stream(b"abcdefghi", first, second)

@@ -12,6 +12,10 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("input")
 parser.add_argument("output")
 files = parser.parse_args()
+if not os.path.isfile(files.input) or not os.path.getsize(files.input):
+    parser.error("the input must be a file that is not empty")
+if os.path.exists(files.output) and os.path.samefile(files.input, files.output):
+    parser.error("the output would overwrite the input")
 
 code = sc.design(a=4, b=8, tau=11)
 model = sc.channels.SlidingWindow(code.a, code.b, code.tau + 1)

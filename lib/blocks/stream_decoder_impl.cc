@@ -2,6 +2,7 @@
 
 #include "blocks/record_block.h"
 #include "blocks/symbols.h"
+#include "blocks/warnings.h"
 #include "codec/headerless.h"
 
 #include <algorithm>
@@ -38,6 +39,12 @@ public:
 private:
     bool convert(const uint8_t* frame, uint8_t* packet, std::vector<tag_t>& tags) override
     {
+        for (const tag_t& tag : tags)
+            if (tag.key == symbols().erased && tag.offset != 0)
+                warn_sparingly(*d_logger,
+                               ++d_misplaced,
+                               "An erased tag is inside a frame. The channel's frame "
+                               "size must be code.coded_size(packet_bytes).");
         const bool erased = remove_erased(tags);
         for (tag_t& tag : tags) {
             // One on the parity moves to the packet's last byte.
@@ -74,6 +81,7 @@ private:
     const size_t d_packet_bytes;
     std::vector<std::vector<tag_t>> d_waiting_tags; //!< of the last tau frames, as a ring
     size_t d_oldest = 0;
+    uint64_t d_misplaced = 0;
     std::atomic<uint64_t> d_received = 0, d_recovered = 0, d_lost = 0;
 };
 

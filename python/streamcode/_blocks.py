@@ -33,7 +33,11 @@ class pdu_encoder(_native.pdu_encoder):
     ) -> None:
         idle_ms = _checks.real("idle_ms", idle_ms)
         super().__init__(
-            wire_code(code), bool(checksum), _checks.mtu(mtu), idle_ms, _checks.session(session)
+            wire_code(code),
+            _checks.flag("checksum", checksum),
+            _checks.mtu(mtu),
+            idle_ms,
+            _checks.session(session),
         )
 
     def stats(self) -> EncoderStats:
@@ -52,7 +56,11 @@ class pdu_decoder(_native.pdu_decoder):
     """
 
     def __init__(self, code: Code, ordered: bool = True, timeout_ms: float = 0) -> None:
-        super().__init__(wire_code(code), bool(ordered), _checks.real("timeout_ms", timeout_ms))
+        super().__init__(
+            wire_code(code),
+            _checks.flag("ordered", ordered),
+            _checks.real("timeout_ms", timeout_ms),
+        )
 
     def stats(self) -> DecoderStats:
         return snapshot(DecoderStats, super().stats())

@@ -41,7 +41,7 @@ class Encoder:
     ) -> None:
         self._encoder = _native.Encoder(
             wire_code(code),
-            bool(checksum),
+            _checks.flag("checksum", checksum),
             _checks.mtu(mtu),
             _checks.session(session),
             _checks.integer("first_slot", first_slot, 0, 2**32 - 1),
@@ -70,7 +70,7 @@ class Decoder:
     """
 
     def __init__(self, code: Code, ordered: bool = True) -> None:
-        self._decoder = _native.Decoder(wire_code(code), bool(ordered))
+        self._decoder = _native.Decoder(wire_code(code), _checks.flag("ordered", ordered))
 
     @property
     def stats(self) -> DecoderStats:

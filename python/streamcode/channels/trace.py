@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native
+from .. import _checks, _native
 from .._text import FilePath
 from .markov import GilbertElliott
 from .model import Model, as_pattern, burst_lengths
@@ -23,7 +23,7 @@ class Trace(Model):
     def __init__(self, erased: Any, repeat: bool = False) -> None:
         self._erased = as_pattern("A trace", erased)
         self._erased.flags.writeable = False
-        self._repeat = bool(repeat)
+        self._repeat = _checks.flag("repeat", repeat)
         _native.check_model(self._to_native())
 
     @classmethod

@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--plot",
-        type=shared.output_file,
+        type=shared.picture_file,
         metavar="FILE",
         nargs="?",
         const="timeline.png",
@@ -61,6 +61,9 @@ def run(options: argparse.Namespace) -> int:
     size = _checks.packet_bytes(size)
     link, link_name = _make_link(options, code, size)
     data = options.file.read_bytes() if options.file else _built_in_text(BUILT_IN_PACKETS * size)
+    for written in filter(None, (options.output, options.plot)):
+        if options.file and written.exists() and written.samefile(options.file):
+            raise ValueError(f"{written} is the file to send, and would be overwritten.")
     payloads = [data[at : at + size] for at in range(0, len(data), size)]
 
     packets = _transfer(code, link, payloads)
@@ -126,7 +129,12 @@ def _transfer(code: Code, link: Any, payloads: list[bytes]) -> list[Packet]:
         vector = pmt.init_u8vector(len(payload), bytearray(payload))
         encoder._post(pmt.intern("in"), pmt.cons(pmt.make_dict(), vector))
     encoder._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-    graph.run()
+    graph.handle_sigint = False  # or Ctrl-C would look like an outage
+    try:
+        graph.run()
+    finally:
+        graph.stop()
+        graph.wait()
     return [
         Packet(payload=bytes(pmt.u8vector_elements(pmt.cdr(pdu))), **pmt.to_python(pmt.car(pdu)))
         for pdu in map(sink.get_message, range(sink.num_messages()))

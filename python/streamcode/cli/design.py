@@ -8,7 +8,7 @@ from typing import Any
 from ..analysis.plots import plot_structure
 from ..codes.code import CUSTOM, Code, wire_code
 from ..codes.fields import integers
-from .options import add_code_flags, code_from, output_file
+from .options import add_code_flags, code_from, output_file, picture_file
 from .output import identify, print_facts, print_json
 
 
@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--mtu", type=int, metavar="BYTES", help="default: 1472, for UDP on Ethernet"
     )
     parser.add_argument("--matrix", action="store_true", help="print both matrices")
-    parser.add_argument("--plot", type=output_file, metavar="FILE", help="draw their structure")
+    parser.add_argument("--plot", type=picture_file, metavar="FILE", help="draw their structure")
     parser.add_argument("--save", type=output_file, metavar="FILE", help="write a code file")
     parser.add_argument("--json", action="store_true", help="print JSON")
 

@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     arguments = [str(file.absolute()) for file in options.files]
     if options.compile:
         if not arguments:
-            raise ValueError("--compile needs a FILE.")
+            raise ValueError("--compile needs a FOLDER to write to, and then a FILE.")
         options.compile.mkdir(parents=True, exist_ok=True)
         arguments = ["--output", str(options.compile.absolute()), *arguments]
     elif sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():

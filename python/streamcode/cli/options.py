@@ -18,6 +18,7 @@ from ..codes.design import design
 
 DEFAULT_CODE: dict[str, Any] = {"a": 4, "b": 8, "tau": 11}
 
+PICTURES = (".png", ".svg", ".pdf", ".eps", ".jpg")
 MODELS: dict[str, Any] = {
     "gilbert-elliott": channels.GilbertElliott,
     "fritchman": channels.Fritchman,
@@ -61,6 +62,12 @@ def output_file(text: str) -> Path:
     return path
 
 
+def picture_file(text: str) -> Path:
+    if Path(text).suffix.lower() not in PICTURES:
+        raise argparse.ArgumentTypeError(f"{text} must end in one of {', '.join(PICTURES)}")
+    return output_file(text)
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -76,9 +83,13 @@ def add_code_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--code-file", metavar="FILE", help="a saved code, in place of the above")
 
 
+def code_flags_given(options: argparse.Namespace) -> dict[str, Any]:
+    return _given(options, ("a", "b", "tau", "w", "construction", "field", "code_file"))
+
+
 def code_from(options: argparse.Namespace) -> Code:
-    given = _given(options, ("a", "b", "tau", "w", "construction", "field"))
-    if options.code_file is None:
+    given = code_flags_given(options)
+    if given.pop("code_file", None) is None:
         return design(**(DEFAULT_CODE | given))
     if given:
         raise ValueError(f"A code file sets the whole code, so {flag(min(given))} cannot apply.")

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--code",
         action="append",
         metavar="CODE",
-        help="[CONSTRUCTION:]a,b,tau or a code file; once for each code (default: 4,8,11)",
+        help="[CONSTRUCTION:]a,b,tau or a code file; once for each code to compare",
     )
     parser.add_argument(
         "--sweep",
@@ -38,12 +38,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--csv", type=shared.output_file, metavar="FILE", help="write the table")
-    parser.add_argument("--plot", type=shared.output_file, metavar="FILE", help="draw the sweep")
+    parser.add_argument("--plot", type=shared.picture_file, metavar="FILE", help="draw the sweep")
+    shared.add_code_flags(parser)
     shared.add_channel_flags(parser, "the paper's Gilbert-Elliott")
 
 
 def run(options: argparse.Namespace) -> int:
-    codes = dict(map(_parse_code, options.code or ["4,8,11"]))
+    codes = dict(map(_parse_code, options.code or []))
+    if not codes or shared.code_flags_given(options):
+        code = shared.code_from(options)
+        codes = {str(code): code} | codes
     first = next(iter(codes.values()))
     if options.sweep:
         parameter, values = _parse_sweep(options.sweep)

@@ -151,11 +151,13 @@ class Code:
     def frame_size(self, payload_bytes: int, checksum: bool = True) -> int:
         """Return the largest frame that `Encoder` makes of payloads up to that size."""
         size = _checks.integer("payload_bytes", payload_bytes, 0, _checks.MAX_PAYLOAD_BYTES)
-        return self._wire.frame_size(size, bool(checksum))
+        return self._wire.frame_size(size, _checks.flag("checksum", checksum))
 
     def max_payload(self, mtu: int, checksum: bool = True) -> int:
         """Return the largest payload whose frames fit in `mtu` bytes."""
-        return self._wire.max_payload(_checks.integer("mtu", mtu, 0), bool(checksum))
+        return self._wire.max_payload(
+            _checks.integer("mtu", mtu, 0), _checks.flag("checksum", checksum)
+        )
 
     def __eq__(self, other: object) -> bool:
         """Codes are equal if their parameters, fields and generators are."""

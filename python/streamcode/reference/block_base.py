@@ -30,6 +30,10 @@ class Block(gr.basic_block):
         _connected.add(self)
         return super().to_basic_block()
 
+    def _warn_sparingly(self, count: int, fault: str) -> None:
+        if str(count).rstrip("0") == "1":
+            self.logger.warn(f"{fault} ({count} so far)")
+
 
 class PduBlock(Block):
     """Has the ports "in", "out" and "stats", and flushes before it ends."""
@@ -90,10 +94,6 @@ class PduBlock(Block):
                 f"A backlog of {waiting} PDUs is waiting, and nothing limits it. Pace the "
                 "source, for example with a Throttle block."
             )
-
-    def _warn_sparingly(self, count: int, fault: str) -> None:
-        if str(count).rstrip("0") == "1":
-            self.logger.warn(f"{fault} ({count} so far)")
 
 
 def read_pdu(message: Any) -> bytes | None:

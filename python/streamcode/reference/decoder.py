@@ -46,7 +46,7 @@ class Decoder:
 
     def __init__(self, code: Code, ordered: bool = True) -> None:
         self._format, self._diagonals = Format(code), Diagonals(code)
-        self._tau, self._ordered = code.tau, bool(ordered)
+        self._tau, self._ordered = code.tau, _checks.flag("ordered", ordered)
         self._patience = code.tau + 32  # in slots or frames: what is near, and what is long
         self._stats = DecoderStats()
         self._events: list[Event] = []

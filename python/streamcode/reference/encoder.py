@@ -26,7 +26,7 @@ class Encoder:
         first_slot: int = 0,
     ) -> None:
         self._format, self._diagonals = Format(code), Diagonals(code)
-        self._code, self._checksum = code, bool(checksum)
+        self._code, self._checksum = code, _checks.flag("checksum", checksum)
         session = _checks.session(session)
         self._session = secrets.randbits(20) if session is None else session
         self._first_slot = _checks.integer("first_slot", first_slot, 0, 2**32 - 1)

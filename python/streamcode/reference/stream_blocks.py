@@ -29,6 +29,10 @@ class Tag(NamedTuple):
 ERASED = Tag(0, pmt.intern("erased"), pmt.PMT_T, pmt.PMT_F)
 EARLIER = pmt.intern("erased_earlier")
 """On a frame: its packet was erased before it reached the encoder."""
+MISPLACED = (
+    "An erased tag is inside a frame. The channel's frame size must be "
+    "code.coded_size(packet_bytes)."
+)
 Record = tuple[bytes, list[Tag]]
 """Bytes, and their tags with offsets from the first of them."""
 
@@ -112,7 +116,7 @@ class stream_decoder(CodingBlock):
     def __init__(self, code: Code, packet_bytes: int) -> None:
         super().__init__(code, packet_bytes)
         self._waiting: deque[tuple[bytes | None, list[Tag]]] = deque()
-        self._stats = DecoderStats()
+        self._stats, self._misplaced = DecoderStats(), 0
 
     def stats(self) -> DecoderStats:
         with self._lock:
@@ -126,6 +130,9 @@ class stream_decoder(CodingBlock):
         kept = [
             tag._replace(offset=min(tag.offset, size - 1)) for tag in tags if not _is_erased(tag)
         ]
+        for _ in filter(_is_erased, (tag for tag in tags if tag.offset)):
+            self._misplaced += 1
+            self._warn_sparingly(self._misplaced, MISPLACED)
         arrived = len(kept) == len(tags)
         if arrived:
             self._diagonals.put(self._slot, data[:size], self._width, data[size:])
