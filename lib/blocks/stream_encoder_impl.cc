@@ -1,5 +1,6 @@
 #include <gnuradio/streamcode/stream_encoder.h>
 
+#include "blocks/frame_buffer.h"
 #include "blocks/record_block.h"
 #include "blocks/symbols.h"
 #include "codec/headerless.h"
@@ -17,6 +18,7 @@ public:
           d_encoder(c, packet_bytes),
           d_tau(c.tau())
     {
+        set_min_output_buffer(0, frame_buffer_bytes);
         set_relative_rate(c.coded_size(packet_bytes), packet_bytes);
     }
 

@@ -1,5 +1,6 @@
 #include <gnuradio/streamcode/stream_erasure_channel.h>
 
+#include "blocks/frame_buffer.h"
 #include "blocks/symbols.h"
 #include "channels/erasure_process.h"
 
@@ -23,6 +24,7 @@ public:
     {
         if (frame_bytes == 0)
             throw std::invalid_argument("frame_bytes must be at least 1, not 0.");
+        set_min_output_buffer(0, frame_buffer_bytes);
     }
 
     channel_stats stats() const override
