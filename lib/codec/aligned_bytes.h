@@ -40,6 +40,9 @@ private:
     size_t d_size = 0;
 };
 
+//! Rounds up to an odd number of cache lines. Rows that far apart spread over the cache.
+constexpr size_t odd_cache_lines(size_t bytes) { return ((bytes + 63) / 64 | 1) * 64; }
+
 //! Copies \p bytes, and fills the rest of \p padded bytes with zeros.
 inline void copy_padded(uint8_t* to, size_t padded, const uint8_t* from, size_t bytes)
 {

@@ -60,9 +60,7 @@ void diagonal_encoder::encode_padded(const block& b,
 
 void diagonal_encoder::widen_lines(size_t bytes)
 {
-    // An odd number of cache lines, so that the pieces of a pass do not share a cache
-    // set.
-    const size_t stride = ((bytes + 63) / 64 | 1) * 64, old_stride = d_lines.stride;
+    const size_t stride = odd_cache_lines(bytes), old_stride = d_lines.stride;
     const size_t pieces = d_lines.end[d_lines.count - 1] / old_stride;
     aligned_bytes wider(pieces * stride);
     for (size_t i = 0; i < pieces; i++)

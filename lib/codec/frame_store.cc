@@ -39,9 +39,8 @@ void frame_store::consider_narrowing()
 
 void frame_store::set_stride(size_t stride)
 {
-    // An odd number of cache lines, so that the slots do not share their cache sets.
     const size_t slots = d_diagonals.size(),
-                 slot_bytes = ((d_pieces * stride + 63) / 64 | 1) * 64;
+                 slot_bytes = odd_cache_lines(d_pieces * stride);
     aligned_bytes memory(slots * slot_bytes);
     for (size_t slot = 0; d_stride > 0 && slot < slots; slot++)
         for (size_t piece = 0; piece < d_pieces; piece++)
