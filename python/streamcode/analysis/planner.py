@@ -71,12 +71,12 @@ def plan(
     >>> print(plan(channels.Bernoulli(0.1), tau=5, min_rate=0.5)[0].code)
     mds (a=3, b=3, tau=5)
     """
-    tau, check = _checks.integer("tau", tau, 1, MAX_TAU), _checks.real
+    tau = _checks.integer("tau", tau, 1, MAX_TAU)
     if min_rate is None and target_loss is None:
         raise ValueError("A plan needs min_rate or target_loss.")
-    if target_loss is not None and not 0 <= check("target_loss", target_loss) <= 1:
+    if target_loss is not None and not 0 <= _checks.real("target_loss", target_loss) <= 1:
         raise ValueError(f"target_loss must be in [0, 1], not {target_loss}.")
-    if min_rate is not None and not 0 <= check("min_rate", min_rate) <= tau / (tau + 1):
+    if min_rate is not None and not 0 <= _checks.real("min_rate", min_rate) <= tau / (tau + 1):
         raise ValueError(
             f"min_rate must be from 0 to {tau}/{tau + 1}, the highest rate at tau={tau}, "
             f"not {min_rate}."

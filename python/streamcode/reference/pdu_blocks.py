@@ -7,13 +7,12 @@ from typing import Any
 
 import pmt
 
-from .._records import ChannelStats, DecoderStats, EncoderStats
-from ..channels import Model
+from .._records import DecoderStats, EncoderStats
 from ..codes.code import Code
 from .block_base import IN, OUT, PduBlock, SilenceTimer, read_pdu
+from .channel_base import ChannelBlock
 from .decoder import Decoder
 from .encoder import Encoder
-from .erasures import erasures, uniform_numbers
 from .frames import code_name
 from .session import Event, LostRun
 
@@ -154,26 +153,10 @@ class pdu_decoder(TimedBlock):
             self._send(metadata, event.packet.payload)
 
 
-class pdu_erasure_channel(PduBlock):
-    def __init__(self, model: Model, seed: int = 0) -> None:
-        super().__init__()
-        self._random, self._stats = uniform_numbers(seed), ChannelStats()
-        self.set_model(model)
-
-    def stats(self) -> ChannelStats:
-        with self._lock:
-            return replace(self._stats)
-
-    def set_model(self, model: Model) -> None:
-        with self._lock:
-            self._erasures = erasures(model, self._random)
-
+class pdu_erasure_channel(ChannelBlock, PduBlock):
     def _on_message(self, message: Any) -> None:
         if read_pdu(message) is None:
             self._stats.malformed += 1
             self._warn_sparingly(self._stats.malformed, MALFORMED)
-        elif next(self._erasures):
-            self._stats.erased += 1
-        else:
-            self._stats.passed += 1
+        elif not self._erases_next_slot():
             self.message_port_pub(OUT, message)

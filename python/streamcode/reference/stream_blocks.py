@@ -11,12 +11,12 @@ import pmt
 from gnuradio import gr
 
 from .. import _checks
-from .._records import ChannelStats, DecoderStats
+from .._records import DecoderStats
 from ..channels import Model
 from ..codes.code import Code
 from .block_base import Block
+from .channel_base import ChannelBlock
 from .diagonals import Diagonals
-from .erasures import erasures, uniform_numbers
 
 
 class Tag(NamedTuple):
@@ -155,30 +155,18 @@ class stream_decoder(CodingBlock):
         return bytes(size), [*(tag for tag in tags if not _is_erased(tag)), ERASED]
 
 
-class stream_erasure_channel(ByteBlock):
+class stream_erasure_channel(ChannelBlock, ByteBlock):
     def __init__(self, model: Model, frame_bytes: int, seed: int = 0) -> None:
-        super().__init__()
         self._frame_bytes = _checks.integer("frame_bytes", frame_bytes, 1)
-        self._random, self._stats = uniform_numbers(seed), ChannelStats()
         self._done_in_frame, self._erasing = 0, False
-        self.set_model(model)
-
-    def stats(self) -> ChannelStats:
-        with self._lock:
-            return replace(self._stats)
-
-    def set_model(self, model: Model) -> None:
-        with self._lock:
-            self._erasures = erasures(model, self._random)
+        super().__init__(model, seed)
 
     def _record_size(self, available: int) -> int:
         return min(available, self._frame_bytes - self._done_in_frame)  # it holds nothing back
 
     def _convert(self, data: bytes, tags: list[Tag]) -> Record:
         if self._done_in_frame == 0:
-            self._erasing = next(self._erasures)
-            self._stats.erased += self._erasing
-            self._stats.passed += not self._erasing
+            self._erasing = self._erases_next_slot()
             if self._erasing and not any(tag.offset == 0 and _is_erased(tag) for tag in tags):
                 tags = [*tags, ERASED]
         self._done_in_frame = (self._done_in_frame + len(data)) % self._frame_bytes

@@ -1,0 +1,32 @@
+"""What the two channel blocks share."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .._records import ChannelStats
+from ..channels import Model
+from .block_base import Block
+from .erasures import erasures, uniform_numbers
+
+
+class ChannelBlock(Block):
+    def __init__(self, model: Model, seed: int = 0) -> None:
+        super().__init__()
+        self._random, self._stats = uniform_numbers(seed), ChannelStats()
+        self.set_model(model)
+
+    def stats(self) -> ChannelStats:
+        with self._lock:
+            return replace(self._stats)
+
+    def set_model(self, model: Model) -> None:
+        with self._lock:
+            self._erasures = erasures(model, self._random)
+
+    def _erases_next_slot(self) -> bool:
+        """Draw a slot, and count it."""
+        erased = next(self._erasures)
+        self._stats.erased += erased
+        self._stats.passed += not erased
+        return erased
