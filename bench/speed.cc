@@ -1,6 +1,6 @@
 // Our codec beside ISA-L and beside itself, one packet a call.
 
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 #include "isal_peer.h"
 #include "measure.h"
 #include <gnuradio/streamcode/encoder.h>

@@ -5,28 +5,16 @@ set(public_headers
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
-add_library(streamcode-codec STATIC
-    gf/gf256.cc
-    gf/kernel.cc
-    gf/matrix.cc
-    gf/portable.cc
-    codec/code.cc
-    codec/code_file.cc
-    codec/code_id.cc
-    codec/crc32.cc
-    codec/decoder.cc
-    codec/diagonal_decoder.cc
-    codec/diagonal_encoder.cc
-    codec/encoder.cc
-    codec/frame.cc
-    codec/frame_store.cc
-    codec/headerless.cc
-    codec/lanes.cc
-    codec/recipe_cache.cc
-    codec/sequencer.cc
-    codec/solver.cc
-    channels/check.cc
-    channels/erasure_process.cc)
+# A room's sources are the files in its folder.
+function(add_rooms target)
+    foreach(room IN LISTS ARGN)
+        file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cc)
+        target_sources(${target} PRIVATE ${sources})
+    endforeach()
+endfunction()
+
+add_library(streamcode-codec STATIC gf/gf256.cc gf/kernel.cc gf/matrix.cc gf/portable.cc)
+add_rooms(streamcode-codec wire diagonal codec channels)
 add_library(gnuradio::streamcode-codec ALIAS streamcode-codec)
 target_include_directories(streamcode-codec PUBLIC ${public_headers})
 target_compile_features(streamcode-codec PUBLIC cxx_std_17)
@@ -57,7 +45,7 @@ target_link_libraries(streamcode-codec PRIVATE $<BUILD_INTERFACE:nlohmann_json::
 
 find_library(ISAL_LIBRARY isal)
 if(ISAL_LIBRARY)
-    set_source_files_properties(codec/crc32.cc PROPERTIES COMPILE_DEFINITIONS STREAMCODE_HAVE_ISAL)
+    set_source_files_properties(wire/crc32.cc PROPERTIES COMPILE_DEFINITIONS STREAMCODE_HAVE_ISAL)
     target_link_libraries(streamcode-codec PRIVATE ${ISAL_LIBRARY})
 elseif(NOT CMAKE_CROSSCOMPILING)
     message(WARNING "libisal-dev is missing: checksums will use Boost.CRC, which is much slower.")
@@ -67,24 +55,12 @@ if(NOT STREAMCODE_BLOCKS)
     return()
 endif()
 
-add_library(streamcode-theory STATIC
-    theory/delay_finder.cc
-    theory/finite_field.cc
-    theory/pattern_search.cc)
+add_library(streamcode-theory STATIC)
+add_rooms(streamcode-theory theory)
 target_include_directories(streamcode-theory PUBLIC ${public_headers})
 
-add_library(gnuradio-streamcode STATIC
-    blocks/pdu.cc
-    blocks/pdu_block.cc
-    blocks/pdu_decoder_impl.cc
-    blocks/pdu_encoder_impl.cc
-    blocks/pdu_erasure_channel_impl.cc
-    blocks/pdu_to_stream_impl.cc
-    blocks/record_block.cc
-    blocks/silence_timer.cc
-    blocks/stream_decoder_impl.cc
-    blocks/stream_encoder_impl.cc
-    blocks/stream_erasure_channel_impl.cc)
+add_library(gnuradio-streamcode STATIC)
+add_rooms(gnuradio-streamcode blocks)
 add_library(gnuradio::gnuradio-streamcode ALIAS gnuradio-streamcode)
 target_link_libraries(gnuradio-streamcode PUBLIC streamcode-codec gnuradio::gnuradio-runtime)
 target_precompile_headers(gnuradio-streamcode PRIVATE <gnuradio/block.h>)

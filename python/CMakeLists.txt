@@ -19,12 +19,8 @@ cmake_path(GET gnuradio_headers PARENT_PATH gnuradio_prefix)
 find_package(pybind11 CONFIG QUIET PATHS ${gnuradio_prefix} NO_DEFAULT_PATH)
 find_package(pybind11 CONFIG REQUIRED)
 
-pybind11_add_module(_native NO_EXTRAS
-    streamcode/bindings/blocks.cc
-    streamcode/bindings/channels.cc
-    streamcode/bindings/codec.cc
-    streamcode/bindings/module.cc
-    streamcode/bindings/theory.cc)
+file(GLOB bindings CONFIGURE_DEPENDS streamcode/bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_link_libraries(_native PRIVATE gnuradio-streamcode streamcode-theory)
 
 if(SKBUILD)

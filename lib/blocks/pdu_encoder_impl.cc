@@ -2,7 +2,7 @@
 
 #include "blocks/pdu_block.h"
 #include "blocks/silence_timer.h"
-#include "codec/aligned_bytes.h"
+#include "gf/aligned_bytes.h"
 #include <gnuradio/streamcode/encoder.h>
 
 namespace gr::streamcode {

@@ -3,7 +3,7 @@
 #include "blocks/record_block.h"
 #include "blocks/symbols.h"
 #include "blocks/warnings.h"
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 
 #include <algorithm>
 #include <atomic>

@@ -3,7 +3,7 @@
 #include "blocks/frame_buffer.h"
 #include "blocks/record_block.h"
 #include "blocks/symbols.h"
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 
 namespace gr::streamcode {
 namespace {

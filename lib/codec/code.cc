@@ -1,9 +1,9 @@
 #include <gnuradio/streamcode/code.h>
 
-#include "codec/code_id.h"
-#include "codec/frame.h"
-#include "codec/headerless.h"
 #include "codec/lanes.h"
+#include "diagonal/headerless.h"
+#include "wire/code_id.h"
+#include "wire/frame.h"
 
 #include <stdexcept>
 

@@ -2,7 +2,7 @@
 
 #include <gnuradio/streamcode/code.h>
 
-#include "codec/crc32.h"
+#include "wire/crc32.h"
 
 #include <nlohmann/json.hpp>
 

@@ -3,9 +3,9 @@
 
 #include <gnuradio/streamcode/decoder.h>
 
-#include "codec/code_id.h"
 #include "codec/repeat_guard.h"
 #include "codec/sequencer.h"
+#include "wire/code_id.h"
 
 #include <cstdlib>
 #include <optional>

@@ -1,7 +1,7 @@
 #include <gnuradio/streamcode/encoder.h>
 
-#include "codec/diagonal_encoder.h"
-#include "codec/frame.h"
+#include "diagonal/diagonal_encoder.h"
+#include "wire/frame.h"
 
 #include <random>
 #include <stdexcept>

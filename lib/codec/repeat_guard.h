@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/crc32.h"
+#include "wire/crc32.h"
 #include <gnuradio/streamcode/decoder.h>
 
 #include <map>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codec/diagonal_decoder.h"
-#include "codec/frame.h"
+#include "diagonal/diagonal_decoder.h"
+#include "wire/frame.h"
 #include <gnuradio/streamcode/decoder.h>
 
 namespace gr::streamcode {

@@ -1,12 +1,8 @@
 find_package(doctest REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_executable(codec_tests
-    golden_test.cc
-    kernel_test.cc
-    link_test.cc
-    main.cc
-    recovery_test.cc)
+file(GLOB tests CONFIGURE_DEPENDS *_test.cc)
+add_executable(codec_tests main.cc ${tests})
 target_link_libraries(codec_tests
     PRIVATE streamcode-codec doctest::doctest nlohmann_json::nlohmann_json)
 target_compile_definitions(codec_tests PRIVATE GOLDEN_DIR="${PROJECT_SOURCE_DIR}/tests/golden")

@@ -2,8 +2,8 @@
 // one that has no checksum, every packet must be right and come once. After that, the
 // decoder must merely survive and count.
 
-#include "codec/frame.h"
 #include "support.h"
+#include "wire/frame.h"
 
 #include <fuzzer/FuzzedDataProvider.h>
 

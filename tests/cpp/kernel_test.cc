@@ -1,4 +1,4 @@
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 #include "gf/gf256.h"
 #include "gf/matrix.h"
 #include "support.h"

@@ -1,6 +1,6 @@
 // Holds both decoders to a rank computation that shares nothing with their solver.
 
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 #include "gf/gf256.h"
 #include "support.h"
 

@@ -1,4 +1,4 @@
-#include "codec/crc32.h"
+#include "wire/crc32.h"
 
 #ifdef STREAMCODE_HAVE_ISAL
 #include <isa-l/crc.h>

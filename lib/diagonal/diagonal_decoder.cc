@@ -1,4 +1,4 @@
-#include "codec/diagonal_decoder.h"
+#include "diagonal/diagonal_decoder.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,8 @@
-#include "codec/frame.h"
+#include "wire/frame.h"
 
-#include "codec/code_id.h"
-#include "codec/crc32.h"
+#include "wire/big_endian.h"
+#include "wire/code_id.h"
+#include "wire/crc32.h"
 
 namespace gr::streamcode {
 namespace {
@@ -13,22 +14,6 @@ constexpr uint32_t filler_mark = 0xFF00;
 // A frame without a checksum carries its code id inverted. So damage has to flip 25 given
 // bits, not one, to excuse a frame from its check.
 constexpr uint32_t all_id_bits = 0xFFFFFF;
-
-template <int Bytes>
-void put(uint8_t* to, uint32_t value)
-{
-    for (int i = 0; i < Bytes; i++)
-        to[i] = value >> 8 * (Bytes - 1 - i);
-}
-
-template <int Bytes>
-uint32_t get(const uint8_t* from)
-{
-    uint32_t value = 0;
-    for (int i = 0; i < Bytes; i++)
-        value = value << 8 | from[i];
-    return value;
-}
 
 bool read_header(const uint8_t* data, frame_header& h)
 {

@@ -1,4 +1,4 @@
-#include "codec/frame_store.h"
+#include "diagonal/frame_store.h"
 
 #include <algorithm>
 

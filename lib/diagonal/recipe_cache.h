@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/solver.h"
+#include "diagonal/solver.h"
 
 namespace gr::streamcode {
 

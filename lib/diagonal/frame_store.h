@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codec/aligned_bytes.h"
-#include "codec/slot_ring.h"
+#include "diagonal/slot_ring.h"
+#include "gf/aligned_bytes.h"
 #include <gnuradio/streamcode/code.h>
 
 namespace gr::streamcode {

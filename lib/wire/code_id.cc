@@ -1,6 +1,6 @@
-#include "codec/code_id.h"
+#include "wire/code_id.h"
 
-#include "codec/crc32.h"
+#include "wire/crc32.h"
 
 #include <algorithm>
 #include <array>

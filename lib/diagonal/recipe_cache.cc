@@ -1,4 +1,4 @@
-#include "codec/recipe_cache.h"
+#include "diagonal/recipe_cache.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "codec/solver.h"
+#include "diagonal/solver.h"
 
 #include "gf/gf256.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/aligned_bytes.h"
+#include "gf/aligned_bytes.h"
 #include "gf/matrix.h"
 #include <gnuradio/streamcode/code.h>
 

@@ -1,4 +1,4 @@
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 
 #include <stdexcept>
 

@@ -1,6 +1,6 @@
 // What the Python tests cannot see of a bad link: memory errors, and allocations.
 
-#include "codec/headerless.h"
+#include "diagonal/headerless.h"
 #include "support.h"
 
 #include <doctest/doctest.h>

@@ -1,4 +1,4 @@
-#include "codec/diagonal_encoder.h"
+#include "diagonal/diagonal_encoder.h"
 
 #include <algorithm>
 

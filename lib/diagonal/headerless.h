@@ -3,8 +3,8 @@
 // The paper's model exactly: packets of one size, frames with no header, and a receiver
 // that is told which frames were erased.
 
-#include "codec/diagonal_decoder.h"
-#include "codec/diagonal_encoder.h"
+#include "diagonal/diagonal_decoder.h"
+#include "diagonal/diagonal_encoder.h"
 
 namespace gr::streamcode {
 

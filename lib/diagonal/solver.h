@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/diagonal_mask.h"
+#include "diagonal/diagonal_mask.h"
 #include "gf/matrix.h"
 #include <gnuradio/streamcode/code.h>
 

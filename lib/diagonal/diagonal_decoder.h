@@ -1,8 +1,8 @@
 #pragma once
 
-#include "codec/frame_store.h"
-#include "codec/recipe_cache.h"
-#include "codec/slot_ring.h"
+#include "diagonal/frame_store.h"
+#include "diagonal/recipe_cache.h"
+#include "diagonal/slot_ring.h"
 
 namespace gr::streamcode {
 
