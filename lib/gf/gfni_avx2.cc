@@ -1,6 +1,7 @@
 // A product is one affine instruction: multiplying by a constant is linear over GF(2).
 
 #include "gf/avx2_sweep.h"
+#include "gf/sum_loop.h"
 
 namespace gr::streamcode::gf {
 namespace {
@@ -32,6 +33,11 @@ void multiply_gfni_avx2(const tile& t,
 void shift_gfni_avx2(const tiling& matrix, delay_lines& lines, size_t bytes)
 {
     entry_points<avx2_sweep<arithmetic>>::shift(matrix, lines, bytes);
+}
+
+void sum_gfni_avx2(const summand* terms, size_t count, uint8_t* out, size_t bytes)
+{
+    sum_loop<arithmetic>(terms, count, out, bytes);
 }
 
 } // namespace gr::streamcode::gf

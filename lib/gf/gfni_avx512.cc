@@ -1,6 +1,7 @@
 // A product is one affine instruction, two products share a three-way XOR, and a tail is
 // one masked vector, of half the width where that is enough.
 
+#include "gf/sum_loop.h"
 #include "gf/tile_loop.h"
 
 #include <immintrin.h>
@@ -134,6 +135,11 @@ void multiply_gfni_avx512(const tile& t,
 void shift_gfni_avx512(const tiling& matrix, delay_lines& lines, size_t bytes)
 {
     entry_points<sweep>::shift(matrix, lines, bytes);
+}
+
+void sum_gfni_avx512(const summand* terms, size_t count, uint8_t* out, size_t bytes)
+{
+    sum_loop<full_width>(terms, count, out, bytes);
 }
 
 } // namespace gr::streamcode::gf

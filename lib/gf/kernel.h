@@ -12,6 +12,7 @@ struct kernel {
     const char* name;
     multiply_function* multiply;
     shift_function* shift;
+    sum_function* sum;
     size_t table_bytes;          //!< the size of one coefficient in this kernel's form
     std::vector<uint8_t> tables; //!< all 256 coefficients in that form
 

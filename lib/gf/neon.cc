@@ -1,5 +1,6 @@
 // A product is two table look-ups, one for each half of a byte.
 
+#include "gf/sum_loop.h"
 #include "gf/unmasked_sweep.h"
 
 #include <arm_neon.h>
@@ -55,6 +56,11 @@ void multiply_neon(const tile& t,
 void shift_neon(const tiling& matrix, delay_lines& lines, size_t bytes)
 {
     entry_points<sweep>::shift(matrix, lines, bytes);
+}
+
+void sum_neon(const summand* terms, size_t count, uint8_t* out, size_t bytes)
+{
+    sum_loop<arithmetic>(terms, count, out, bytes);
 }
 
 } // namespace gr::streamcode::gf

@@ -75,6 +75,19 @@ void shift_portable(const tiling& matrix, delay_lines& lines, size_t bytes)
             lines.oldest[line] = lines.first[line];
 }
 
+void sum_portable(const summand* terms, size_t count, uint8_t* out, size_t bytes)
+{
+    for (size_t at = 0; at < bytes; at += 64) {
+        uint8_t sum[64] = {};
+        for (const summand* t = terms; t != terms + count; t++) {
+            const auto& times = multiples(*t->table);
+            for (size_t i = 0; at < t->bytes && i < sizeof sum; i++)
+                sum[i] ^= times[t->data[at + i]];
+        }
+        std::memcpy(out + at, sum, sizeof sum);
+    }
+}
+
 void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes)
 {
     for (int i = 0; i < matrix.unfed_count; i++)

@@ -79,6 +79,17 @@ using shift_function = void(const tiling& matrix, delay_lines& lines, size_t byt
 //! Puts in the fresh pieces of the columns that no tile feeds.
 void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes);
 
+//! A region times a factor. It counts as zeros past its end.
+struct summand {
+    const uint8_t* data;
+    const uint8_t* table; //!< the factor in the kernel's form
+    size_t bytes;         //!< a multiple of 64
+};
+
+//! Sets a region, of a multiple of 64 bytes, to a sum. It may be one of the summands.
+using sum_function = void(const summand* terms, size_t count, uint8_t* out, size_t bytes);
+
+sum_function sum_portable, sum_avx2, sum_gfni_avx2, sum_gfni_avx512, sum_neon;
 multiply_function multiply_portable, multiply_avx2, multiply_gfni_avx2,
     multiply_gfni_avx512, multiply_neon;
 shift_function shift_portable, shift_avx2, shift_gfni_avx2, shift_gfni_avx512, shift_neon;

@@ -1,0 +1,115 @@
+#include "wire/envelope.h"
+
+#include "wire/crc32.h"
+#include "wire/link_frame.h"
+
+#include <algorithm>
+
+namespace gr::streamcode::link {
+namespace {
+
+constexpr uint8_t version = 2;
+constexpr uint8_t sealed_flag = 0x20, young_flag = 0x10, link_id_flag = 0x08;
+constexpr size_t crc_bytes = 4, nonce_bytes = sizeof(nonce);
+
+//! A frame cut into its fields, of which nothing but the CRC has been checked.
+struct layout {
+    uint8_t flags;
+    uint32_t link_id;
+    byte_span head;
+    const uint8_t* nonce;
+    byte_span body, trailing;
+
+    bool read(byte_span frame)
+    {
+        field_reader fields(frame);
+        flags = fields.fixed<1>();
+        link_id = flags & link_id_flag ? fields.varint(UINT32_MAX) : 0;
+        const size_t length = fields.varint(max_mtu);
+        head = { frame.data, frame.size - fields.rest().size };
+        nonce = fields.bytes(sealed() ? nonce_bytes : 0).data;
+        body = fields.bytes(length);
+        const byte_span check = fields.bytes(sealed() ? tag_bytes : crc_bytes);
+        trailing = fields.rest();
+        return fields.ok() && flags >> 6 == version &&
+               (sealed() || get<4>(check.data) == crc32(frame.data, head.size + length));
+    }
+
+    bool sealed() const { return flags & sealed_flag; }
+
+    //! Noise seldom states its own length.
+    bool ends_cleanly() const
+    {
+        const auto is_zero = [](uint8_t byte) { return byte == 0; };
+        return std::all_of(trailing.data, trailing.data + trailing.size, is_zero);
+    }
+};
+
+} // namespace
+
+size_t envelope::frame_bytes(size_t body_bytes) const
+{
+    return 1 + (link_id ? varint_bytes(link_id) : 0) + varint_bytes(body_bytes) +
+           body_bytes + (key ? nonce_bytes + tag_bytes : crc_bytes);
+}
+
+size_t envelope::room(size_t mtu) const
+{
+    size_t body_bytes = mtu - frame_bytes(0);
+    while (frame_bytes(body_bytes) > mtu)
+        body_bytes--;
+    return body_bytes;
+}
+
+byte_span
+envelope::wrap(frame_kind kind, bool young, uint8_t* body, size_t bytes, nonce& n) const
+{
+    const size_t size = frame_bytes(bytes);
+    uint8_t* const frame = body + bytes + (key ? tag_bytes : crc_bytes) - size;
+    field_writer fields{ frame };
+    fields.fixed<1>(version << 6 | (key ? sealed_flag : 0) | (young ? young_flag : 0) |
+                    (link_id ? link_id_flag : 0) | uint8_t(kind));
+    if (link_id)
+        fields.varint(link_id);
+    fields.varint(bytes);
+    if (key) {
+        seal(*key, n.data(), { frame, size_t(fields.at - frame) }, body, bytes);
+        fields.bytes({ n.data(), n.size() });
+        advance(n);
+    } else {
+        put<4>(body + bytes, crc32(frame, size - crc_bytes));
+    }
+    return { frame, size };
+}
+
+verdict
+envelope::open(byte_span frame, opened_frame& opened, std::vector<uint8_t>& scratch) const
+{
+    layout f;
+    if (!f.read(frame))
+        return verdict::corrupt;
+    const auto unless_noise = [&](verdict v) {
+        return !f.sealed() || f.ends_cleanly() ? v : verdict::corrupt;
+    };
+    if (f.link_id != link_id)
+        return unless_noise(verdict::foreign);
+    if (f.sealed() != key.has_value())
+        return unless_noise(key ? verdict::lacks_key : verdict::needs_key);
+    if (key) {
+        scratch.resize(std::max(scratch.size(), f.body.size + 1));
+        const byte_span sealed{ f.body.data, f.body.size + tag_bytes };
+        if (!unseal(*key, f.nonce, f.head, sealed, scratch.data()))
+            return unless_noise(verdict::wrong_key);
+        f.body.data = scratch.data();
+    }
+    opened = { frame_kind(f.flags & 7), bool(f.flags & young_flag), f.body };
+    return verdict::sound;
+}
+
+bool looks_like_frame(const uint8_t* data, size_t bytes)
+{
+    layout f;
+    return f.read({ data, bytes }) && (!f.sealed() || f.ends_cleanly());
+}
+
+} // namespace gr::streamcode::link

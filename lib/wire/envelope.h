@@ -1,0 +1,58 @@
+#pragma once
+
+#include "wire/cipher.h"
+
+#include <optional>
+#include <vector>
+
+// What surrounds the body of every link frame: its kind, its length and its check.
+// docs/formats.md is the specification.
+
+namespace gr::streamcode::link {
+
+enum class frame_kind : uint8_t {
+    // Of a datagram:
+    middle,
+    start,
+    end,
+    whole,
+
+    repair,
+    report,
+
+    // Of the body of a repair frame that no longer fits the MTU:
+    part,
+    last_part
+};
+
+struct opened_frame {
+    frame_kind kind;
+    bool young; //!< the session began less than a deadline before
+    byte_span body;
+};
+
+enum class verdict { sound, corrupt, foreign, needs_key, lacks_key, wrong_key };
+
+//! What the two ends of a link must share.
+struct envelope {
+    //! The most bytes that wrap() writes before a body, and behind it.
+    static constexpr size_t margin = 32;
+
+    uint32_t link_id = 0;
+    std::optional<secret_key> key;
+
+    size_t frame_bytes(size_t body_bytes) const;
+
+    //! The largest body whose frame fits.
+    size_t room(size_t mtu) const;
+
+    //! Makes a frame of a body where it lies. With a key, it takes and advances \p n.
+    byte_span
+    wrap(frame_kind kind, bool young, uint8_t* body, size_t bytes, nonce& n) const;
+
+    //! Fills in \p opened if the frame is sound. A sealed body goes into \p scratch.
+    verdict
+    open(byte_span frame, opened_frame& opened, std::vector<uint8_t>& scratch) const;
+};
+
+} // namespace gr::streamcode::link

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "wire/big_endian.h"
+
+#include <cstddef>
+#include <cstring>
+
+// The fields of a link frame. A varint has 7 bits a byte, the lowest first, and the top
+// bit is set in all its bytes but the last.
+
+namespace gr::streamcode::link {
+
+constexpr int max_varint_bytes = 7;
+
+struct byte_span {
+    const uint8_t* data = nullptr;
+    size_t size = 0;
+};
+
+constexpr size_t varint_bytes(uint64_t value)
+{
+    return value < 128 ? 1 : 1 + varint_bytes(value >> 7);
+}
+
+//! The caller makes sure of the room.
+struct field_writer {
+    uint8_t* at;
+
+    template <int Bytes>
+    void fixed(uint32_t value)
+    {
+        put<Bytes>(at, value);
+        at += Bytes;
+    }
+
+    void varint(uint64_t value)
+    {
+        for (; value >= 128; value >>= 7)
+            *at++ = value | 128;
+        *at++ = value;
+    }
+
+    void bytes(byte_span span)
+    {
+        if (span.size > 0)
+            std::memcpy(at, span.data, span.size);
+        at += span.size;
+    }
+};
+
+//! Past the end, or above a field's limit, it gives zeros and is no longer ok().
+class field_reader
+{
+public:
+    explicit field_reader(byte_span span) : d_rest(span) {}
+
+    bool ok() const { return d_ok; }
+    byte_span rest() const { return d_rest; }
+
+    byte_span bytes(size_t count)
+    {
+        if (count > d_rest.size) {
+            d_ok = false;
+            return {};
+        }
+        d_rest = { d_rest.data + count, d_rest.size - count };
+        return { d_rest.data - count, count };
+    }
+
+    template <int Bytes>
+    uint32_t fixed()
+    {
+        const byte_span span = bytes(Bytes);
+        return d_ok ? get<Bytes>(span.data) : 0;
+    }
+
+    uint64_t varint(uint64_t most = UINT64_MAX)
+    {
+        uint64_t value = 0;
+        for (int i = 0; i < max_varint_bytes && value <= most; i++) {
+            const uint64_t byte = fixed<1>();
+            value |= (byte & 127) << 7 * i;
+            if (byte < 128 && value <= most)
+                return value;
+        }
+        d_ok = false;
+        return 0;
+    }
+
+private:
+    byte_span d_rest;
+    bool d_ok = true;
+};
+
+} // namespace gr::streamcode::link

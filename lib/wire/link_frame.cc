@@ -1,0 +1,104 @@
+#include "wire/link_frame.h"
+
+#include <gnuradio/streamcode/link/common.h>
+
+namespace gr::streamcode::link {
+
+size_t position::bytes() const
+{
+    return 4 + varint_bytes(deadline_ms) + varint_bytes(number) +
+           varint_bytes(symbol - number);
+}
+
+void position::write(field_writer& out) const
+{
+    out.fixed<4>(session);
+    out.varint(deadline_ms);
+    out.varint(number);
+    out.varint(symbol - number);
+}
+
+void position::read(field_reader& in)
+{
+    session = in.fixed<4>();
+    deadline_ms = in.varint(max_deadline_ms);
+    number = in.varint();
+    symbol = number + in.varint();
+}
+
+void data_body::write(field_writer& out) const
+{
+    position::write(out);
+    out.varint(symbols);
+}
+
+bool data_body::read(byte_span body, bool ends)
+{
+    field_reader in(body);
+    position::read(in);
+    symbols = in.varint(max_symbols_per_block);
+    payload = in.rest();
+    return in.ok() && symbols > 0 &&
+           (symbols - 1) * piece_bytes(ends) < payload.size + (ends ? number_bytes : 0);
+}
+
+void repair_body::write(field_writer& out) const
+{
+    position::write(out);
+    out.varint(rtt_ms);
+    out.fixed<1>(rows);
+    if (rows > 0)
+        terms.write(out, symbol);
+}
+
+bool repair_body::read(byte_span body)
+{
+    field_reader in(body);
+    position::read(in);
+    rtt_ms = in.varint();
+    rows = in.fixed<1>();
+    if (rows > 0 && !terms.read(in, symbol, rows))
+        return false;
+    sums = in.rest();
+    return in.ok() &&
+           (rows == 0 ? sums.size == 0 : sums.size > 0 && sums.size % rows == 0);
+}
+
+void report_body::write(field_writer& out) const
+{
+    out.fixed<4>(session);
+    for (const uint64_t value : { head, head - echo, held, missed, lost })
+        out.varint(value);
+    write_runs(out, wanted, head);
+}
+
+bool report_body::read(byte_span body)
+{
+    field_reader in(body);
+    session = in.fixed<4>();
+    head = in.varint();
+    echo = head - in.varint(head);
+    held = in.varint();
+    missed = in.varint();
+    lost = in.varint();
+    return read_runs(in, wanted, head) && in.rest().size == 0;
+}
+
+void part_body::write(field_writer& out) const
+{
+    out.fixed<4>(session);
+    out.varint(serial);
+    out.varint(offset);
+}
+
+bool part_body::read(byte_span body)
+{
+    field_reader in(body);
+    session = in.fixed<4>();
+    serial = in.varint(UINT32_MAX);
+    offset = in.varint();
+    piece = in.rest();
+    return in.ok();
+}
+
+} // namespace gr::streamcode::link

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "wire/terms.h"
+
+// The bodies of link frames. docs/formats.md is the specification.
+//
+// Each write() puts all but a body's last field. Each read() says whether the body is
+// well formed, and its spans then point into the body.
+
+namespace gr::streamcode::link {
+
+//! Whether these bytes are a frame of some link, as far as can be told with no key.
+bool looks_like_frame(const uint8_t* data, size_t bytes);
+
+/*!
+ * What is coded of a datagram is its block: its bytes, and then the low bits of its
+ * number. A symbol is a piece of a block, and then a mark, which is never zero. So a
+ * symbol that comes out of a padded sum tells its own length and its place.
+ */
+constexpr size_t number_bytes = 2;
+constexpr uint8_t mark_base = 0x80, starts_block = 1, ends_block = 2;
+constexpr size_t max_symbols_per_block = 8192;
+
+//! How data frames and repair frames begin.
+struct position {
+    uint32_t session;
+    int deadline_ms;
+    uint64_t number; //!< of this datagram; in a repair frame, of the next one
+    uint64_t symbol; //!< this frame's first; in a repair frame, the next one
+
+    size_t bytes() const;
+    void write(field_writer& out) const;
+    void read(field_reader& in);
+};
+
+struct data_body : position {
+    size_t symbols;
+    byte_span payload;
+
+    void write(field_writer& out) const;
+    bool read(byte_span body, bool ends);
+
+    //! The bytes of the block in each symbol but the last, which has the rest.
+    size_t piece_bytes(bool ends) const
+    {
+        return (payload.size + (ends ? number_bytes : 0) + symbols - 1) / symbols;
+    }
+};
+
+struct repair_body : position {
+    static constexpr size_t max_rows = 255;
+
+    uint64_t rtt_ms; //!< rounded up; 0 if the sender does not know it
+    size_t rows;     //!< with none, the frame only tells how far the sender has come
+    recipe terms;
+    byte_span sums; //!< the rows, all of one width
+
+    void write(field_writer& out) const;
+    bool read(byte_span body);
+};
+
+struct report_body {
+    static constexpr double held_unit_ms = 0.1;
+
+    uint32_t session;
+    uint64_t head;   //!< the receiver knows of the symbols below this one
+    uint64_t echo;   //!< the newest data frame that it has ended just below this one
+    uint64_t held;   //!< since that frame came
+    uint64_t missed; //!< symbols below the head that no data frame has brought
+    uint64_t lost;   //!< datagrams
+    std::vector<run> wanted;
+
+    void write(field_writer& out) const;
+    bool read(byte_span body);
+};
+
+struct part_body {
+    uint32_t session;
+    uint32_t serial; //!< the same in all parts of one body
+    size_t offset;
+    byte_span piece;
+
+    void write(field_writer& out) const;
+    bool read(byte_span body);
+};
+
+} // namespace gr::streamcode::link

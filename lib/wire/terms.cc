@@ -1,0 +1,122 @@
+#include "wire/terms.h"
+
+#include "channels/random.h"
+#include "gf/gf256.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::streamcode::link {
+namespace {
+
+constexpr size_t draws = 1 << 16;
+constexpr size_t golden_step = 40503; //!< keeps the rows of nearby seeds far apart
+
+//! Random bytes that are never zero. The first come again at the end, so no row wraps.
+const uint8_t* drawn()
+{
+    static const auto table = [] {
+        std::array<uint8_t, draws + max_terms> made;
+        random_source random(0);
+        std::generate_n(made.begin(), draws, [&] { return 1 + random.next() % 255; });
+        std::copy_n(made.begin(), max_terms, made.begin() + draws);
+        return made;
+    }();
+    return table.data();
+}
+
+} // namespace
+
+// The newest run goes first, and one of a single symbol needs no length.
+void write_runs(field_writer& out, const std::vector<run>& runs, uint64_t head)
+{
+    out.varint(runs.size());
+    for (auto r = runs.rbegin(); r != runs.rend(); head = r++->first) {
+        const uint64_t length = r->end - r->first;
+        out.varint(2 * (head - r->end) + (length > 1));
+        if (length > 1)
+            out.varint(length - 2);
+    }
+}
+
+bool read_runs(field_reader& in, std::vector<run>& runs, uint64_t head)
+{
+    const uint64_t oldest = head - std::min(head, max_span);
+    runs.resize(in.varint(max_terms));
+    for (auto r = runs.rbegin(); r != runs.rend(); head = r++->first) {
+        const uint64_t word = in.varint(), length = word & 1 ? in.varint() + 2 : 1;
+        if (!in.ok() || word / 2 + length > head - oldest)
+            return false;
+        *r = { head - word / 2 - length, head - word / 2 };
+    }
+    return in.ok();
+}
+
+size_t lane_of(uint64_t symbol, size_t lanes)
+{
+    return (symbol ^ drawn()[symbol / lanes % draws]) & (lanes - 1);
+}
+
+void recipe::symbols(std::vector<uint64_t>& out) const
+{
+    const uint8_t* turns = drawn();
+    const int shift = __builtin_ctzll(lanes);
+    out.clear();
+    for (const run& r : runs) {
+        for (uint64_t group = r.first >> shift; group << shift < r.end; group++) {
+            const uint64_t symbol =
+                group << shift | ((lane ^ turns[group % draws]) & (lanes - 1));
+            if (r.first <= symbol && symbol < r.end)
+                out.push_back(symbol);
+            if (out.size() > max_terms)
+                return;
+        }
+    }
+}
+
+const uint8_t*
+recipe::row(size_t index, size_t count, std::vector<uint8_t>& scratch) const
+{
+    if (factors == form::listed)
+        return list.data() + index * count;
+    if (factors == form::drawn)
+        return drawn() + (seed + index) * golden_step % draws;
+    scratch.resize(count);
+    for (size_t i = 0; i < count; i++)
+        scratch[i] = gf::inverse((seed + index) ^ i);
+    return scratch.data();
+}
+
+void recipe::write(field_writer& out, uint64_t head) const
+{
+    out.fixed<2>(unsigned(factors) * seeds + seed);
+    out.varint(lanes + lane);
+    write_runs(out, runs, head);
+    if (factors == form::listed)
+        out.bytes({ list.data(), list.size() });
+}
+
+bool recipe::read(field_reader& in, uint64_t head, size_t rows)
+{
+    const unsigned word = in.fixed<2>();
+    factors = form(word / seeds);
+    seed = word % seeds;
+    const uint64_t both = in.varint(2 * max_span - 1);
+    if (factors > form::drawn || both == 0 || !read_runs(in, runs, head))
+        return false;
+    lanes = uint64_t{ 1 } << (63 - __builtin_clzll(both));
+    lane = both - lanes;
+    if (factors == form::drawn)
+        return true;
+
+    size_t count = 0;
+    for (const run& r : runs)
+        count += r.end - r.first;
+    if (factors == form::cauchy)
+        return lanes == 1 && count <= seed && seed + rows <= 256;
+    const byte_span listed = in.bytes(rows * count);
+    list.assign(listed.data, listed.data + listed.size);
+    return lanes == 1 && in.ok();
+}
+
+} // namespace gr::streamcode::link
