@@ -25,10 +25,16 @@ enum class frame_kind : uint8_t {
     last_part
 };
 
+constexpr frame_kind data_kind(bool starts, bool ends) { return frame_kind(starts | ends << 1); }
+
 struct opened_frame {
     frame_kind kind;
     bool young; //!< the session began less than a deadline before
     byte_span body;
+
+    // Of a data frame.
+    bool starts() const { return uint8_t(kind) & 1; }
+    bool ends() const { return uint8_t(kind) & 2; }
 };
 
 enum class verdict { sound, corrupt, foreign, needs_key, lacks_key, wrong_key };

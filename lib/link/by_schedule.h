@@ -1,0 +1,58 @@
+#pragma once
+
+#include "link/chooser.h"
+
+namespace gr::streamcode::link {
+
+/*!
+ * Follows a table, with one frame a slot and one symbol a data frame.
+ *
+ * A repair slot goes out as soon as it is reached. A data slot waits for a datagram, and
+ * is skipped only when an earlier packet would otherwise miss its repair.
+ */
+class by_schedule : public chooser
+{
+public:
+    explicit by_schedule(transmitter& t);
+
+    void send(byte_span datagram, const call& c) override;
+    void send_due(double until, const call& c) override;
+    double next_ms() const override;
+    void finish_by(double due) override;
+
+private:
+    struct term {
+        int back;
+        uint8_t factor;
+    };
+
+    //! A slot of the period.
+    struct place {
+        std::vector<term> terms; //!< the oldest first
+        recipe named;            //!< with no runs: the shortest way to give their factors
+        int last_repair = 0; //!< slots to the last one that sums this within tau, if any
+    };
+
+    struct past_slot {
+        uint64_t symbol; //!< the head as the slot began
+        bool has_packet;
+        double due, forgotten;
+    };
+
+    int place_of(uint64_t slot) const { return slot % d_places.size(); }
+    void run_repair_slots(bool skipping, const call& c);
+    void send_repair(bool skipping, const call& c);
+    void end_slot(past_slot&& slot);
+
+    transmitter& d_out;
+    const std::shared_ptr<const schedule> d_table;
+    std::vector<place> d_places;
+    size_t d_longest_recipe = 0;
+    ring<past_slot> d_slots; //!< it ends at the current one
+    uint64_t d_waiting = 0;  //!< the oldest slot whose packet is still owed repair
+
+    recipe d_recipe;
+    std::vector<uint64_t> d_terms;
+};
+
+} // namespace gr::streamcode::link
