@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._text import FilePath, read_text
+from .. import _json_file
+from .._text import FilePath
 from .bounds import check_parameters
 
-FORMAT = 1
 LIMIT_MIB = 4
 NUMBERS = ("a", "b", "tau", "field_order", "polynomial")
 
@@ -35,26 +34,16 @@ class Record:
 
 
 def write(path: FilePath, record: Record) -> None:
-    head = {"format": FORMAT} | {key: getattr(record, key) for key in NUMBERS}
+    head = {key: getattr(record, key) for key in NUMBERS}
     if record.construction:
         head |= {key: getattr(record, key) for key in ("construction", "standard")}
         head["seal"] = record.seal()
-    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
-    rows = ",\n".join(f"    {row}" for row in record.generator)
-    with open(path, "w", encoding="ascii", newline="\n") as file:
-        file.write(f'{{\n{lines}  "generator": [\n{rows}\n  ]\n}}\n')
+    _json_file.write(path, head, "generator", record.generator)
 
 
 def read(path: FilePath) -> Record:
-    content = _parse(read_text(path, LIMIT_MIB))
-    if content.get("format", FORMAT) != FORMAT:
-        raise ValueError(
-            f"It has format {_shown(content['format'])}, and this release reads format {FORMAT}."
-        )
-    for key in (*NUMBERS, "generator"):
-        if key not in content:
-            raise ValueError(f'It lacks the key "{key}".')
-    a, b, tau, order, polynomial = (_whole(f'"{key}"', content[key]) for key in NUMBERS)
+    content = _json_file.read(path, LIMIT_MIB, (*NUMBERS, "generator"))
+    a, b, tau, order, polynomial = (_json_file.whole(f'"{key}"', content[key]) for key in NUMBERS)
     check_parameters(a, b, tau)
     k = tau - a + 1
     plain = Record(a, b, tau, order, polynomial, _table(content["generator"], k, k + b, order))
@@ -67,20 +56,6 @@ def read(path: FilePath) -> Record:
     return named if intact else plain
 
 
-def _parse(text: str) -> dict[str, Any]:
-    if not text.strip():
-        raise ValueError("It is empty.")
-    try:
-        content = json.loads(text)
-    except RecursionError:
-        raise ValueError("It is nested too deeply to be a code file.") from None
-    except ValueError as error:
-        raise ValueError(f"It is not valid JSON: {error}.") from None
-    if not isinstance(content, dict):
-        raise ValueError("It must hold one JSON object.")
-    return content
-
-
 def _table(rows: Any, k: int, n: int, order: int) -> list[list[int]]:
     shape = f"The generator must be {k} x {n}"
     if not isinstance(rows, list) or len(rows) != k:
@@ -89,19 +64,9 @@ def _table(rows: Any, k: int, n: int, order: int) -> list[list[int]]:
         if not isinstance(row, list) or len(row) != n:
             raise ValueError(f"{shape}, but row {i} has another length.")
         for entry in row:
-            if _whole(f"Each entry in row {i} of the generator", entry) >= order:
+            if _json_file.whole(f"Each entry in row {i} of the generator", entry) >= order:
                 raise ValueError(
                     f"Row {i} of the generator holds {entry}, which is outside a field of "
                     f"{order} elements."
                 )
     return rows
-
-
-def _whole(what: str, value: Any) -> int:
-    if type(value) is not int or not 0 <= value < 2**64:
-        raise ValueError(f"{what} must be a whole number below 2^64, but is {_shown(value)}.")
-    return value
-
-
-def _shown(value: Any) -> str:
-    return type(value).__name__ if isinstance(value, list | dict) else json.dumps(value)[:40]
