@@ -9,7 +9,7 @@
 The public API is what `__all__` lists here, in `channels` and in `reference`.
 """
 
-from . import channels, reference
+from . import channels, link, reference
 from ._blocks import (
     pdu_decoder,
     pdu_encoder,
@@ -47,6 +47,7 @@ __all__ = [
     "design",
     "design_from_distance",
     "kernel_name",
+    "link",
     "loss_probability",
     "pdu_decoder",
     "pdu_encoder",

@@ -10,6 +10,7 @@ namespace gr::streamcode {
 namespace py = pybind11;
 
 void bind_codec(py::module_& m);
+void bind_schedule(py::module_& m);
 void bind_channels(py::module_& m);
 void bind_theory(py::module_& m);
 void bind_blocks(py::module_& m);
