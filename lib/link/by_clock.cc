@@ -10,7 +10,8 @@ const double F[3] = { knob("F0", 0.02), knob("F1", 0.5), 1 };
 const double S[3] = { knob("S0", 0.5), knob("S1", 0), 1 - S[0] - S[1] };
 const double FAR[3] = { knob("A0", 1), knob("A1", 1), knob("A2", 1) };
 const double NEAR[3] = { knob("N0", 1), knob("N1", 1), knob("N2", 1) };
-const double SLACK = knob("SLACK", 0.03), RF = knob("RF", 1), TH = knob("TH", 0.5), WB = knob("WB", 128000), WS = knob("WS", 256);
+const double SLACK = knob("SLACK", 0.03), RF = knob("RF", 1), TH = knob("TH", 0.5),
+             WB = knob("WB", 128000), WS = knob("WS", 256);
 const double PROBE = knob("PROBE", 0.25), RISK = knob("RISK", 1e-3), Z = knob("Z", 4);
 
 //! The fewest frames of which \p needed arrive, but for a chance of \p risk.
@@ -51,7 +52,9 @@ double by_clock::standing_overhead(double now) const
     const double rounds = d_out.horizon_ms() / (1.2 * d_path.rtt_ms());
     if (rounds >= 2 || d_path.is_congested())
         return 0;
-    const double p = std::min(0.5, d_path.expected_loss()), n = std::clamp<double>(d_window_frames, 1, 100), z = rounds >= 1 ? Z / 2 : Z;
+    const double p = std::min(0.5, d_path.expected_loss()),
+                 n = std::clamp<double>(d_window_frames, 1, 100),
+                 z = rounds >= 1 ? Z / 2 : Z;
     const double spread = z * std::sqrt(p * (1 - p) / n * (1 + 4 * p));
     return std::min(ceiling(), 0.05 + 1.3 * (p + spread) / (1 - p));
 }
@@ -63,15 +66,18 @@ void by_clock::send(byte_span datagram, const call& c)
     const size_t limit = std::max<size_t>(d_out.repair_room(9), 10) - 1;
     d_asking = can_answer(c.now);
     const double standing = standing_overhead(c.now);
-    const bool guaranteed = d_out.settings.overhead ? *d_out.settings.overhead > 0 : standing > 0;
+    const bool guaranteed =
+        d_out.settings.overhead ? *d_out.settings.overhead > 0 : standing > 0;
     double cost = 0;
     for (size_t part = 0; part < parts; part++) {
         d_sizer.note((block + parts - 1) / parts, limit);
         const uint64_t first = d_out.head();
-        const size_t bytes = d_out.send_data(datagram, part, parts, d_sizer.piece_bytes(), c);
+        const size_t bytes =
+            d_out.send_data(datagram, part, parts, d_sizer.piece_bytes(), c);
         const uint16_t needs = guaranteed ? d_out.head() - first : 0;
         while (d_window.end() < d_out.head())
-            d_window.push_back({ c.now, c.now + d_out.horizon_ms(), -never, 0, 0, needs });
+            d_window.push_back(
+                { c.now, c.now + d_out.horizon_ms(), -never, 0, 0, needs });
         d_window.back().bytes = bytes;
         d_window_bytes += bytes;
         d_window_frames++;
@@ -79,9 +85,12 @@ void by_clock::send(byte_span datagram, const call& c)
     }
     const double nominal = d_out.pad ? cost : datagram.size + nominal_header_bytes;
     d_window.back().earned = std::max(0.0, (1 + standing) * nominal - cost);
-    d_frame_cost = d_out.pad ? d_out.settings.mtu : std::min<double>(d_out.settings.mtu, RF * d_sizer.typical_frame_bytes() + 25);
+    d_frame_cost = d_out.pad ? d_out.settings.mtu
+                             : std::min<double>(d_out.settings.mtu,
+                                                RF * d_sizer.typical_frame_bytes() + 25);
     const double cap = 2 * (1 + ceiling()) * d_window_bytes + 4 * d_frame_cost;
-    d_allowance = std::clamp(d_allowance + (1 + ceiling()) * nominal - cost, -4 * d_frame_cost, cap);
+    d_allowance = std::clamp(
+        d_allowance + (1 + ceiling()) * nominal - cost, -4 * d_frame_cost, cap);
     d_last_frame_at = c.now;
 
     while (d_out.is_overfull())
@@ -139,15 +148,21 @@ void by_clock::release(int k, double at, const call& c)
 
 void by_clock::spend(int k, uint64_t batch_end, double at, const call& c)
 {
-    const double reserve = d_asking ? d_window_bytes / 2 : 0, threshold = (k == 2 ? TH : 1) * d_frame_cost;
+    const double reserve = d_asking ? d_window_bytes / 2 : 0,
+                 threshold = (k == 2 ? TH : 1) * d_frame_cost;
     if (d_credit < threshold)
         return;
     const double span = d_out.horizon_ms();
-    const double far_until = d_window.front().sent + FAR[k] * span, near_from = at - NEAR[k] * span;
-    uint64_t far_end = FAR[k] <= 0 ? d_window.first() : d_window.partition_point([&](const entry& e) { return e.sent <= far_until; });
+    const double far_until = d_window.front().sent + FAR[k] * span,
+                 near_from = at - NEAR[k] * span;
+    uint64_t far_end =
+        FAR[k] <= 0 ? d_window.first() : d_window.partition_point([&](const entry& e) {
+            return e.sent <= far_until;
+        });
     if (k == 2)
         far_end = std::max(far_end, batch_end);
-    const uint64_t near = d_window.partition_point([&](const entry& e) { return e.sent < near_from; });
+    const uint64_t near =
+        d_window.partition_point([&](const entry& e) { return e.sent < near_from; });
     d_recipe.runs.clear();
     if (near <= far_end) {
         d_recipe.runs.push_back({ d_window.first(), d_window.end() });
@@ -195,14 +210,19 @@ void by_clock::finish_before(uint64_t end, const call& c)
 
 size_t by_clock::rows_that_fit() const
 {
-    return std::clamp<size_t>(d_out.repair_room(3 + 4 * d_recipe.runs.size() + 2) / d_out.width_of(d_terms), 1, repair_body::max_rows);
+    return std::clamp<size_t>(d_out.repair_room(3 + 4 * d_recipe.runs.size() + 2) /
+                                  d_out.width_of(d_terms),
+                              1,
+                              repair_body::max_rows);
 }
 
 size_t by_clock::send_sums(size_t rows, const call& c)
 {
     const size_t width = d_out.width_of(d_terms);
     if (rows == 0)
-        rows = d_out.pad ? d_terms.size() : std::clamp<size_t>((d_frame_cost - 25) / width + 0.5, 1, d_terms.size());
+        rows = d_out.pad ? d_terms.size()
+                         : std::clamp<size_t>(
+                               (d_frame_cost - 25) / width + 0.5, 1, d_terms.size());
     rows = std::min(rows, rows_that_fit());
     d_recipe.seed = d_seed;
     d_seed = (d_seed + rows) % recipe::seeds;
@@ -245,16 +265,27 @@ void by_clock::answer(const std::vector<run>& wanted, const call& c)
         d_recipe.lanes = 1;
         d_recipe.lane = 0;
         d_terms.clear();
-        for (; from < d_asked.size() && d_terms.size() < 32 && d_recipe.runs.size() < 8; from++) {
+        for (; from < d_asked.size() && d_terms.size() < 32 && d_recipe.runs.size() < 8;
+             from++) {
             append(d_recipe.runs, d_asked[from]);
             d_terms.push_back(d_asked[from]);
         }
         const size_t per_frame = std::min(rows_that_fit(), d_terms.size());
-        const size_t needed = (d_terms.size() + per_frame - 1) / per_frame, rows = (d_terms.size() + needed - 1) / needed;
-        const double rounds = 1 + std::floor((d_window[d_terms.front()].due - c.now) / (1.5 * rtt + 2));
-        const double loss = d_path.is_congested() ? 0 : std::clamp(d_path.expected_loss(), knob("PMIN", 0.02), 0.5);
-        size_t frames = rounds > 2 ? needed : frames_for(needed, loss, rounds > 1 ? knob("R2", 0.1) : knob("R1", 0.01));
-        for (; frames > 0 && d_allowance >= rows * d_out.width_of(d_terms) + 32; frames--) {
+        const size_t needed = (d_terms.size() + per_frame - 1) / per_frame,
+                     rows = (d_terms.size() + needed - 1) / needed;
+        const double rounds =
+            1 + std::floor((d_window[d_terms.front()].due - c.now) / (1.5 * rtt + 2));
+        const double loss =
+            d_path.is_congested()
+                ? 0
+                : std::clamp(d_path.expected_loss(), knob("PMIN", 0.02), 0.5);
+        size_t frames = rounds > 2
+                            ? needed
+                            : frames_for(needed,
+                                         loss,
+                                         rounds > 1 ? knob("R2", 0.1) : knob("R1", 0.01));
+        for (; frames > 0 && d_allowance >= rows * d_out.width_of(d_terms) + 32;
+             frames--) {
             const uint64_t before = d_out.stats.repair_frames;
             send_sums(rows, c);
             d_out.stats.answers += d_out.stats.repair_frames - before;

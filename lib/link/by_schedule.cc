@@ -12,8 +12,10 @@ recipe name_of(const std::vector<uint8_t>& factors)
     std::vector<uint8_t> scratch;
     for (const auto form : { recipe::form::cauchy, recipe::form::drawn }) {
         r.factors = form;
-        for (r.seed = form == recipe::form::cauchy ? factors.size() : 0; r.seed < 256; r.seed++)
-            if (std::equal(factors.begin(), factors.end(), r.row(0, factors.size(), scratch)))
+        for (r.seed = form == recipe::form::cauchy ? factors.size() : 0; r.seed < 256;
+             r.seed++)
+            if (std::equal(
+                    factors.begin(), factors.end(), r.row(0, factors.size(), scratch)))
                 return r;
     }
     return { recipe::form::listed, 0, 1, 0, {}, factors };
@@ -58,7 +60,8 @@ by_schedule::by_schedule(transmitter& t)
 void by_schedule::send(byte_span datagram, const call& c)
 {
     // Under a tiny MTU, it is better to send repair in parts than packets in crumbs.
-    const size_t room = std::max(d_out.repair_room(d_longest_recipe), d_out.data_room() / 2 + 3),
+    const size_t room = std::max(d_out.repair_room(d_longest_recipe),
+                                 d_out.data_room() / 2 + 3),
                  piece_bytes = std::min(room - 1, d_out.data_room());
     const size_t parts = (datagram.size + number_bytes + piece_bytes - 1) / piece_bytes;
     run_repair_slots(false, c);
@@ -109,7 +112,8 @@ void by_schedule::send_repair(bool skipping, const call& c)
         if (size_t(t.back) > d_slots.size())
             continue;
         const past_slot& slot = d_slots[d_slots.end() - t.back];
-        if (slot.has_packet && (c.now <= slot.forgotten || d_slots.end() - t.back >= d_waiting)) {
+        if (slot.has_packet &&
+            (c.now <= slot.forgotten || d_slots.end() - t.back >= d_waiting)) {
             append(d_recipe.runs, slot.symbol);
             d_recipe.list.push_back(t.factor);
             d_terms.push_back(slot.symbol);
@@ -120,7 +124,8 @@ void by_schedule::send_repair(bool skipping, const call& c)
 
     // Empty slots leave holes in a named sequence. If the list of the rest is too long,
     // the sequence closes up, which is as good a code.
-    const bool listed = d_terms.size() < p.terms.size() &&
+    const bool listed =
+        d_terms.size() < p.terms.size() &&
         d_out.width_of(d_terms) <= d_out.repair_room(d_longest_recipe + d_terms.size());
     d_recipe.factors = listed ? recipe::form::listed : p.named.factors;
     d_recipe.seed = listed ? 0 : p.named.seed;
@@ -135,7 +140,8 @@ void by_schedule::end_slot(past_slot&& slot)
         d_out.forget_before(d_slots.front().symbol);
     }
     const auto is_owed = [&](uint64_t at) {
-        return d_slots[at].has_packet && at + d_places[place_of(at)].last_repair >= d_slots.end();
+        return d_slots[at].has_packet &&
+               at + d_places[place_of(at)].last_repair >= d_slots.end();
     };
     d_waiting = std::max(d_waiting, d_slots.first());
     while (d_waiting < d_slots.end() && !is_owed(d_waiting))

@@ -61,7 +61,7 @@ void equations::forget_before(uint64_t index)
         return;
     const auto kept = first_from(index);
     for (auto r = d_rows.begin(); r != kept; ++r)
- retire(*r);
+        retire(*r);
     d_rows.erase(d_rows.begin(), kept);
 }
 
@@ -77,7 +77,9 @@ const equations::row* equations::find(uint64_t pivot) const
     return found != d_rows.end() && found->pivot() == pivot ? &*found : nullptr;
 }
 
-void equations::add_multiple(std::vector<term>& to, uint8_t factor, const std::vector<term>& from)
+void equations::add_multiple(std::vector<term>& to,
+                             uint8_t factor,
+                             const std::vector<term>& from)
 {
     const auto& times = gf::multiples(factor);
     d_merged.clear();
@@ -117,8 +119,10 @@ void equations::eliminate(const row& fresh)
 {
     const uint64_t pivot = fresh.pivot();
     for (auto r = d_rows.begin(); &*r != &fresh; ++r) {
-        const auto held = std::partition_point(
-            r->terms.begin(), r->terms.end(), [&](const term& t) { return t.symbol < pivot; });
+        const auto held =
+            std::partition_point(r->terms.begin(), r->terms.end(), [&](const term& t) {
+                return t.symbol < pivot;
+            });
         if (held == r->terms.end() || held->symbol != pivot)
             continue;
         if (d_total_terms > max_total_terms) {

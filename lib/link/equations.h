@@ -14,7 +14,8 @@ namespace gr::streamcode::link {
 class equations
 {
 public:
-    static constexpr size_t max_equations = 4096, max_row_terms = max_terms, max_total_terms = 1 << 19;
+    static constexpr size_t max_equations = 4096, max_row_terms = max_terms,
+                            max_total_terms = 1 << 19;
 
     struct term {
         uint64_t symbol;
@@ -64,7 +65,8 @@ private:
 
     std::vector<row>::const_iterator first_from(uint64_t pivot) const;
     const row* find(uint64_t pivot) const;
-    void add_multiple(std::vector<term>& to, uint8_t factor, const std::vector<term>& from);
+    void
+    add_multiple(std::vector<term>& to, uint8_t factor, const std::vector<term>& from);
     symbol evaluate(uint8_t scale);
     void eliminate(const row& fresh);
     void take_solved(std::vector<solution>& solved);

@@ -1,15 +1,16 @@
 #include "link/path.h"
 
+#include "link/knob.h"
 #include <algorithm>
 #include <tuple>
 #include <utility>
-#include "link/knob.h"
 
 namespace gr::streamcode::link {
 namespace {
 
 constexpr double log_grain_ms = 0.25, longest_rtt_ms = 10000;
-const double least_period_ms = knob("LP", 300), least_queue_ms = knob("LQ", 3), jf = knob("JF", 2);
+const double least_period_ms = knob("LP", 300), least_queue_ms = knob("LQ", 3),
+             jf = knob("JF", 2);
 constexpr double first_patience_ms = 2000, last_patience_ms = 64000, trial_ms = 500;
 
 } // namespace
@@ -26,7 +27,9 @@ void path::note_sending(uint64_t symbol, double now)
 
 bool path::take(const report_body& report, uint64_t datagrams, double now)
 {
-    const auto order = [](const report_body& r) { return std::tuple(r.head, r.echo, r.held); };
+    const auto order = [](const report_body& r) {
+        return std::tuple(r.head, r.echo, r.held);
+    };
     if (d_heard && order(report) <= order(d_last))
         return false;
 
@@ -35,7 +38,9 @@ bool path::take(const report_body& report, uint64_t datagrams, double now)
         d_sent.partition_point([&](const sending& s) { return s.symbol < report.echo; });
     if (after > d_sent.first()) {
         const double held_ms = report.held * report_body::held_unit_ms;
-        take_rtt(std::max(report_body::held_unit_ms, now - held_ms - d_sent[after - 1].at), now);
+        take_rtt(
+            std::max(report_body::held_unit_ms, now - held_ms - d_sent[after - 1].at),
+            now);
     }
 
     // The counts of a receiver that has restarted fall, and say nothing of the path.
@@ -46,7 +51,8 @@ bool path::take(const report_body& report, uint64_t datagrams, double now)
         d_lost.add(double(report.lost) - d_last.lost, datagrams - d_last_datagrams, now);
         for (fading_ratio* expected : { &d_quick, &d_slow })
             expected->add(is_congested() ? 0 : missed, symbols, now);
-        if (now >= d_spell.began + d_rtt_ms) { // what is older was sent in the state before
+        if (now >=
+            d_spell.began + d_rtt_ms) { // what is older was sent in the state before
             d_spell.missed += missed;
             d_spell.symbols += symbols;
         }

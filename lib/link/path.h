@@ -33,8 +33,8 @@ public:
 private:
     /*!
      * A queue shows as a least round trip that stays above the path's base. So does a
-     * longer route. If loss goes on with no repair, repair is therefore tried for a moment:
-     * a queue then loses more or grows, and a route does neither.
+     * longer route. If loss goes on with no repair, repair is therefore tried for a
+     * moment: a queue then loses more or grows, and a route does neither.
      */
     enum class state { clear, congested, trial };
 

@@ -6,10 +6,10 @@
 #include "wire/crc32.h"
 
 #include <algorithm>
-#include <utility>
 #include <deque>
 #include <set>
 #include <unordered_map>
+#include <utility>
 
 namespace gr::streamcode::link {
 namespace {
@@ -71,7 +71,8 @@ public:
         d_taker = nullptr;
         opened_frame opened;
         const verdict v = d_link.open(frame, opened, d_plain);
-        const outcome result = v == verdict::sound ? take(opened, a) : reject(v, frame, a.out);
+        const outcome result =
+            v == verdict::sound ? take(opened, a) : reject(v, frame, a.out);
         counts.stats.*result += 1;
 
         const bool is_news = d_taker && d_taker->data.head() > d_head_before;
@@ -108,7 +109,9 @@ public:
     {
         double next = never;
         for (const auto& p : d_peers)
-            next = std::min({ next, p->data.next_ms(), d_options.report ? p->reports.next_ms() : never });
+            next = std::min({ next,
+                              p->data.next_ms(),
+                              d_options.report ? p->reports.next_ms() : never });
         return next;
     }
 
@@ -138,7 +141,12 @@ private:
             return &receiver_stats::corrupt;
         const uint64_t end = frame.symbol + frame.symbols;
         const milestone here{ frame.symbol, frame.number };
-        peer* p = choose(frame.session, end, f.young ? &origin : f.starts() ? &here : nullptr, a);
+        peer* p = choose(frame.session,
+                         end,
+                         f.young      ? &origin
+                         : f.starts() ? &here
+                                      : nullptr,
+                         a);
         if (!p)
             return &receiver_stats::late;
         const outcome result = p->data.take(frame, f.starts(), f.ends(), a);
@@ -174,7 +182,8 @@ private:
             return &receiver_stats::late;
         if (part.offset + part.piece.size > 2 * max_mtu)
             return &receiver_stats::refused;
-        p->parts.insert(p->parts.end(), part.piece.data, part.piece.data + part.piece.size);
+        p->parts.insert(
+            p->parts.end(), part.piece.data, part.piece.data + part.piece.size);
         if (f.kind == frame_kind::part)
             return &receiver_stats::repair_frames;
         const std::vector<uint8_t> body = std::move(p->parts);
@@ -208,8 +217,8 @@ private:
 
     void close_stalest(const arrival& a)
     {
-        const auto stalest =
-            std::min_element(d_peers.begin(), d_peers.end(), [](const auto& x, const auto& y) {
+        const auto stalest = std::min_element(
+            d_peers.begin(), d_peers.end(), [](const auto& x, const auto& y) {
                 return x->last_news < y->last_news;
             });
         session& s = (*stalest)->data;
@@ -229,19 +238,22 @@ private:
             say_once("Dropping frames of another link id.");
             return &receiver_stats::foreign;
         case verdict::needs_key:
-            say_once("Dropping frames that are sealed with a key: this receiver has no key.");
+            say_once(
+                "Dropping frames that are sealed with a key: this receiver has no key.");
             return &receiver_stats::unauthentic;
         case verdict::lacks_key:
             say_once("Dropping frames that are not sealed: their sender has no key.");
             return &receiver_stats::unauthentic;
         case verdict::wrong_key:
-            say_once("Dropping frames that this key does not open: their sender has another "
-                     "key, or they are damaged.");
+            say_once(
+                "Dropping frames that this key does not open: their sender has another "
+                "key, or they are damaged.");
             return &receiver_stats::unauthentic;
         default:
             if (!is_format_1(frame))
                 return &receiver_stats::corrupt;
-            say_once("Dropping frames of format 1, from an Encoder or a pdu_encoder. They need "
+            say_once("Dropping frames of format 1, from an Encoder or a pdu_encoder. "
+                     "They need "
                      "a Decoder or a pdu_decoder with their code.");
             return &receiver_stats::mismatched;
         }
@@ -252,7 +264,8 @@ private:
     {
         if (frame.size < 14 || frame.data[0] >> 6 != 1)
             return false;
-        const uint64_t source = uint64_t{ get<3>(frame.data) } << 24 | get<3>(frame.data + 3);
+        const uint64_t source =
+            uint64_t{ get<3>(frame.data) } << 24 | get<3>(frame.data + 3);
         return std::exchange(d_format_1_source, source) == source ||
                get<4>(frame.data + frame.size - 4) == crc32(frame.data, frame.size - 4);
     }
@@ -262,7 +275,8 @@ private:
         if (!d_options.report)
             return;
         for (const auto& p : d_peers) {
-            if (p->reports.next_ms() > clock.now() || !p->reports.make(p->data, clock.now(), d_report))
+            if (p->reports.next_ms() > clock.now() ||
+                !p->reports.make(p->data, clock.now(), d_report))
                 continue;
             const byte_span frame = write_report();
             if (p->reports.afford(frame.size, clock.now()))
@@ -270,14 +284,16 @@ private:
         }
     }
 
-    //! The way back may be narrow, so a report leaves out the runs that the least MTU would.
+    //! The way back may be narrow, so a report leaves out the runs that the least MTU
+    //! would.
     byte_span write_report()
     {
         d_report.wanted.resize(std::min(d_report.wanted.size(), max_runs_in_report));
         uint8_t* const body = d_report_bytes.data() + envelope::margin;
         field_writer fields{ body };
         for (d_report.write(fields);
-             d_link.frame_bytes(fields.at - body) > d_longest_report && d_report.wanted.size() > 1;
+             d_link.frame_bytes(fields.at - body) > d_longest_report &&
+             d_report.wanted.size() > 1;
              d_report.write(fields)) {
             d_report.wanted.pop_back();
             fields.at = body;
@@ -308,7 +324,10 @@ private:
     std::array<uint8_t, 512> d_report_bytes;
 };
 
-receiver::receiver(const receiver_options& options) : d_impl(std::make_unique<impl>(options)) {}
+receiver::receiver(const receiver_options& options)
+    : d_impl(std::make_unique<impl>(options))
+{
+}
 receiver::receiver(receiver&&) noexcept = default;
 receiver& receiver::operator=(receiver&&) noexcept = default;
 receiver::~receiver() = default;

@@ -1,13 +1,14 @@
 #include "link/reporter.h"
 
+#include "link/knob.h"
 #include <algorithm>
 #include <utility>
-#include "link/knob.h"
 
 namespace gr::streamcode::link {
 namespace {
 
-const double least_spacing_ms = knob("SP", 2), least_repeat_ms = 5, rep = knob("REP", 0.5);
+const double least_spacing_ms = knob("SP", 2), least_repeat_ms = 5,
+             rep = knob("REP", 0.5);
 constexpr double status_spacing_ms = 200, busy_status_spacing_ms = 25;
 constexpr size_t busy_frames = 64;
 constexpr double reordering_memory_ms = 5000;
@@ -37,7 +38,8 @@ void reporter::note_frame(const session& s, size_t bytes, bool is_news, double n
     // A status goes with an arrival, which is mostly the first of a clump, and so shows
     // the queue of the path rather than that of the clump. The timer is for the last one.
     const bool busy = ++d_unreported_frames >= busy_frames;
-    const bool due = now >= d_reported_at + (busy ? busy_status_spacing_ms : status_spacing_ms);
+    const bool due =
+        now >= d_reported_at + (busy ? busy_status_spacing_ms : status_spacing_ms);
     d_status_at = due ? now : d_reported_at + 2 * status_spacing_ms;
 }
 
@@ -49,7 +51,8 @@ bool reporter::make(const session& s, double now, report_body& report)
     for (uint64_t index = s.cursor().symbol; index < s.head(); index++) {
         if (!s.is_short_of(index) || now + d_rtt_ms >= s[index].expires)
             continue;
-        const double ripe = s[index].seen + std::min(reordering, s[index].deadline_ms / 4.0);
+        const double ripe =
+            s[index].seen + std::min(reordering, s[index].deadline_ms / 4.0);
         if (ripe > now) {
             d_ask_at = std::min(d_ask_at, std::max(ripe, now + least_spacing_ms));
             break;
@@ -60,7 +63,8 @@ bool reporter::make(const session& s, double now, report_body& report)
     report.session = s.id();
     report.head = s.head();
     report.echo = d_echo;
-    report.held = d_echo ? std::min((now - d_echo_at) / report_body::held_unit_ms, 1e9) : 0;
+    report.held =
+        d_echo ? std::min((now - d_echo_at) / report_body::held_unit_ms, 1e9) : 0;
     report.missed = s.missed();
     report.lost = s.lost();
     return now >= d_status_at || !report.wanted.empty();
@@ -79,7 +83,8 @@ bool reporter::afford(size_t bytes, double now)
 
 double reporter::reordering_ms(double now) const
 {
-    return d_overtaken_ms * std::exp(std::min(0.0, d_overtaken_at - now) / reordering_memory_ms);
+    return d_overtaken_ms *
+           std::exp(std::min(0.0, d_overtaken_at - now) / reordering_memory_ms);
 }
 
 } // namespace gr::streamcode::link

@@ -8,7 +8,7 @@
 namespace gr::streamcode::link {
 namespace {
 
-constexpr double max_overhead = 10;
+constexpr double highest_overhead = 10;
 constexpr double max_first_number = uint64_t{ 1 } << 48;
 
 void require(const char* name, double value, double least, double most, const char* hint)
@@ -17,28 +17,31 @@ void require(const char* name, double value, double least, double most, const ch
         return;
     std::ostringstream message;
     message.precision(15);
-    message << name << " must be from " << least << " to " << most << hint << ", not " << value
-            << ".";
+    message << name << " must be from " << least << " to " << most << hint << ", not "
+            << value << ".";
     throw std::invalid_argument(message.str());
 }
 
-const sender_settings& checked(const sender_settings& s)
-{
-    require("deadline_ms", s.deadline_ms, min_deadline_ms, max_deadline_ms, "");
-    require("overhead", s.overhead.value_or(0), 0, max_overhead, " (0.5 is 50%), or \"auto\"");
-    require("max_overhead", s.max_overhead, 0, max_overhead, " (0.5 is 50%)");
-    require("mtu", s.mtu, min_mtu, max_mtu, " bytes");
-    return s;
-}
-
 } // namespace
+
+void sender_settings::check() const
+{
+    require("deadline_ms", deadline_ms, min_deadline_ms, max_deadline_ms, "");
+    require("overhead",
+            overhead.value_or(0),
+            0,
+            highest_overhead,
+            " (0.5 is 50%), or \"auto\"");
+    require("max_overhead", max_overhead, 0, highest_overhead, " (0.5 is 50%)");
+    require("mtu", mtu, min_mtu, max_mtu, " bytes");
+}
 
 class sender::impl
 {
 public:
     explicit impl(const sender_options& options) : frames(options)
     {
-        checked(options);
+        options.check();
         require("first_number", options.first_number, 0, max_first_number, "");
         choose();
     }
@@ -52,14 +55,16 @@ public:
             sums->send_due(never, c);
             choose();
         }
-        if (std::exchange(d_deadline_ms, frames.settings.deadline_ms) > frames.settings.deadline_ms)
+        if (std::exchange(d_deadline_ms, frames.settings.deadline_ms) >
+            frames.settings.deadline_ms)
             sums->finish_by(now_ms + frames.horizon_ms());
         return c;
     }
 
     double next_ms() const
     {
-        const bool changed = is_switching() || frames.settings.deadline_ms < d_deadline_ms;
+        const bool changed =
+            is_switching() || frames.settings.deadline_ms < d_deadline_ms;
         return changed && sums->next_ms() < never ? clock.now() : sums->next_ms();
     }
 
@@ -110,7 +115,10 @@ sender::sender(sender&&) noexcept = default;
 sender& sender::operator=(sender&&) noexcept = default;
 sender::~sender() = default;
 
-void sender::send(const uint8_t* datagram, size_t bytes, double now_ms, const frame_sink& out)
+void sender::send(const uint8_t* datagram,
+                  size_t bytes,
+                  double now_ms,
+                  const frame_sink& out)
 {
     sender_stats& stats = d_impl->frames.stats;
     if (bytes > max_datagram_bytes) {
@@ -139,7 +147,10 @@ void sender::flush(double now_ms, const frame_sink& out)
     d_impl->sums->send_due(never, c);
 }
 
-void sender::feedback(const uint8_t* report, size_t bytes, double now_ms, const frame_sink& out)
+void sender::feedback(const uint8_t* report,
+                      size_t bytes,
+                      double now_ms,
+                      const frame_sink& out)
 {
     sender_stats& stats = d_impl->frames.stats;
     const call c = d_impl->begin(now_ms, out);
@@ -152,7 +163,11 @@ std::optional<double> sender::next_ms() const
 }
 
 const sender_settings& sender::settings() const { return d_impl->frames.settings; }
-void sender::change(const sender_settings& settings) { d_impl->frames.settings = checked(settings); }
+void sender::change(const sender_settings& settings)
+{
+    settings.check();
+    d_impl->frames.settings = settings;
+}
 uint32_t sender::session() const { return d_impl->frames.session; }
 sender_stats sender::stats() const { return d_impl->frames.stats; }
 

@@ -61,7 +61,7 @@ outcome session::take(const data_body& frame, bool starts, bool ends, const arri
         assemble(end - 1, a);
     store_solved(a);
     expire(a.now, a);
-    return !news ? &receiver_stats::duplicate
+    return !news     ? &receiver_stats::duplicate
            : in_time ? &receiver_stats::data_frames
                      : &receiver_stats::late;
 }
@@ -163,11 +163,13 @@ void session::assemble(uint64_t index, const arrival& a)
         return before && after && !(before & ends_block) && !(after & starts_block);
     };
     uint64_t start = index, last = index;
-    while (last + 1 < head() && last - start + 1 < max_symbols_per_block && continues(last + 1))
+    while (last + 1 < head() && last - start + 1 < max_symbols_per_block &&
+           continues(last + 1))
         last++;
     if (!(d_slots[last].mark & ends_block))
         return;
-    while (start > d_slots.first() && last - start + 1 < max_symbols_per_block && continues(start))
+    while (start > d_slots.first() && last - start + 1 < max_symbols_per_block &&
+           continues(start))
         start--;
     size_t bytes = 0;
     for (uint64_t each = start; each <= last; each++)
@@ -178,8 +180,9 @@ void session::assemble(uint64_t index, const arrival& a)
         return;
 
     const byte_span tail = d_slots[last].value.piece();
-    const uint8_t* high = tail.size > 1 ? &tail.data[tail.size - 2]
-                                        : &d_slots[last - 1].value.data()[d_slots[last - 1].value.size - 2];
+    const uint8_t* high =
+        tail.size > 1 ? &tail.data[tail.size - 2]
+                      : &d_slots[last - 1].value.data()[d_slots[last - 1].value.size - 2];
     const uint16_t behind = d_begun - 1 - (*high << 8 | tail.data[tail.size - 1]);
     if (behind >= d_begun)
         return;
@@ -252,11 +255,13 @@ void session::deliver(uint64_t start, const arrival& a)
     const size_t bytes = block.size - number_bytes;
     (recovered ? d_counts.stats.recovered : d_counts.stats.received)++;
     d_counts.lost.add(0, 1, a.now);
-    d_counts.spent.add(-double(bytes + nominal_header_bytes), bytes + nominal_header_bytes, a.now);
+    d_counts.spent.add(
+        -double(bytes + nominal_header_bytes), bytes + nominal_header_bytes, a.now);
     d_counts.delay.add(a.now - first.seen, 1, a.now);
 
     const std::shared_ptr<void> context = std::move(first.context);
-    a.out.on_packet({ block.data, bytes, d_slots[end - 1].ended - 1, d_id, recovered, context });
+    a.out.on_packet(
+        { block.data, bytes, d_slots[end - 1].ended - 1, d_id, recovered, context });
     for (uint64_t index = start; index < std::min(end, d_summable); index++)
         d_pool.give_back(d_slots[index].value);
 }

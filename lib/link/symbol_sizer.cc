@@ -1,8 +1,8 @@
 #include "link/symbol_sizer.h"
 
+#include "link/knob.h"
 #include <algorithm>
 #include <utility>
-#include "link/knob.h"
 
 namespace gr::streamcode::link {
 namespace {
@@ -24,7 +24,8 @@ void symbol_sizer::note(size_t bytes, size_t limit)
     d_fresh_bytes += bytes;
     const bool too_wide = limit < d_piece_bytes;
     d_limit = limit;
-    if (too_wide || 2 * d_fresh_frames >= d_sizes.size() || 2 * d_fresh_bytes >= d_judged_bytes)
+    if (too_wide || 2 * d_fresh_frames >= d_sizes.size() ||
+        2 * d_fresh_bytes >= d_judged_bytes)
         choose();
 }
 

@@ -16,7 +16,8 @@ namespace gr::streamcode::link {
 class symbol_sizer
 {
 public:
-    //! Notes a data frame that stands for \p bytes of a block. No piece may pass \p limit.
+    //! Notes a data frame that stands for \p bytes of a block. No piece may pass \p
+    //! limit.
     void note(size_t bytes, size_t limit);
 
     size_t piece_bytes() const { return d_piece_bytes; }

@@ -43,7 +43,8 @@ void transmitter::forget_before(uint64_t index)
 
 bool transmitter::is_overfull() const
 {
-    return d_symbols.size() > max_window_symbols || d_pool.lent_bytes() > max_window_bytes;
+    return d_symbols.size() > max_window_symbols ||
+           d_pool.lent_bytes() > max_window_bytes;
 }
 
 position transmitter::next_position() const
@@ -65,7 +66,8 @@ size_t transmitter::repair_room(size_t recipe_bytes) const
     position longest = next_position();
     longest.number += max_window_symbols;
     longest.symbol += 2 * max_window_symbols;
-    const size_t room = link.room(settings.mtu), header = longest.bytes() + 3 + recipe_bytes;
+    const size_t room = link.room(settings.mtu),
+                 header = longest.bytes() + 3 + recipe_bytes;
     return room - std::min(room, header);
 }
 
@@ -137,7 +139,8 @@ size_t transmitter::emit(frame_kind kind, uint8_t* body, size_t bytes, const cal
     const bool young = d_from_zero && c.now - d_began <= settings.deadline_ms;
     byte_span frame = link.wrap(kind, young, body, bytes, d_nonce);
     if (pad) {
-        std::fill_n(body + (frame.data - body) + frame.size, settings.mtu - frame.size, 0);
+        std::fill_n(
+            body + (frame.data - body) + frame.size, settings.mtu - frame.size, 0);
         frame.size = settings.mtu;
     }
     stats.frame_bytes += frame.size;
@@ -161,7 +164,8 @@ size_t transmitter::emit_in_parts(byte_span body, const call& c)
         part.offset += count;
         stats.repair_frames++;
         const bool last = part.offset == whole.size();
-        sent += emit(last ? frame_kind::last_part : frame_kind::part, start, fields.at - start, c);
+        sent += emit(
+            last ? frame_kind::last_part : frame_kind::part, start, fields.at - start, c);
     }
     return sent;
 }

@@ -45,15 +45,20 @@ public:
     size_t repair_room(size_t recipe_bytes) const;
 
     /*!
-     * Sends part \p index of a datagram in \p parts, in symbols with at most \p piece_bytes
-     * of its block. Returns the frame's size.
+     * Sends part \p index of a datagram in \p parts, in symbols with at most \p
+     * piece_bytes of its block. Returns the frame's size.
      */
-    size_t
-    send_data(byte_span datagram, size_t index, size_t parts, size_t piece_bytes, const call& c);
+    size_t send_data(byte_span datagram,
+                     size_t index,
+                     size_t parts,
+                     size_t piece_bytes,
+                     const call& c);
 
     //! Sends sums of \p terms, which are the symbols of \p r. Returns the bytes sent.
-    size_t
-    send_repair(const recipe& r, const std::vector<uint64_t>& terms, size_t rows, const call& c);
+    size_t send_repair(const recipe& r,
+                       const std::vector<uint64_t>& terms,
+                       size_t rows,
+                       const call& c);
 
 private:
     position next_position() const;

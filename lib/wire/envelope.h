@@ -25,7 +25,10 @@ enum class frame_kind : uint8_t {
     last_part
 };
 
-constexpr frame_kind data_kind(bool starts, bool ends) { return frame_kind(starts | ends << 1); }
+constexpr frame_kind data_kind(bool starts, bool ends)
+{
+    return frame_kind(starts | ends << 1);
+}
 
 struct opened_frame {
     frame_kind kind;

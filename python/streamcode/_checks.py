@@ -29,6 +29,8 @@ def integer(name: str, value: Any, least: int = -(2**63), most: int = 2**63 - 1)
 
 
 def real(name: str, value: Any) -> float:
+    if isinstance(value, float):  # the usual case, and much quicker to tell
+        return float(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}.")
     return float(value)

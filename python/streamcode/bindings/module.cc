@@ -8,5 +8,6 @@ PYBIND11_MODULE(_native, m)
     bind_schedule(m);
     bind_channels(m);
     bind_theory(m);
+    bind_link(m);
     bind_blocks(m);
 }

@@ -10,7 +10,7 @@ namespace gr::streamcode {
 void bind_schedule(py::module_& m)
 {
     using link::schedule;
-    py::class_<schedule>(m, "Schedule")
+    py::class_<schedule, std::shared_ptr<schedule>>(m, "Schedule")
         .def(py::init([](std::vector<bool> is_data, std::string_view entries, int tau) {
             return schedule(std::move(is_data), { entries.begin(), entries.end() }, tau);
         }))

@@ -115,7 +115,7 @@ def _far_packets(is_data: np.ndarray, places: np.ndarray, step: int) -> np.ndarr
             far[repair, column], free[row[column]] = True, False
             place_of[stream] = row[column]
     for place in np.flatnonzero(free):  # only if tau is shorter than the period
-        column, repair = np.argwhere(places.T == place)[-1]
+        column, repair = np.argwhere(place == places.T)[-1]
         far[repair, column] = True
     return far
 

@@ -22,6 +22,9 @@ struct sender_settings {
 
     //! With a schedule, frames follow its table, and the overhead is not used.
     std::shared_ptr<const link::schedule> schedule;
+
+    //! Throws std::invalid_argument with the setting that is out of range.
+    void check() const;
 };
 
 struct sender_options : sender_settings {

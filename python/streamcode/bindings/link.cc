@@ -1,0 +1,156 @@
+#include "link.h"
+
+namespace gr::streamcode {
+namespace {
+
+using namespace link;
+
+const uint8_t* data_of(std::string_view bytes)
+{
+    return reinterpret_cast<const uint8_t*>(bytes.data());
+}
+
+py::bytes copy_of(const uint8_t* data, size_t bytes)
+{
+    return { reinterpret_cast<const char*>(data), bytes };
+}
+
+std::optional<secret_key> key_of(const std::optional<std::string>& bytes)
+{
+    if (!bytes)
+        return std::nullopt;
+    secret_key key{};
+    bytes->copy(reinterpret_cast<char*>(key.data()), key.size());
+    return key;
+}
+
+//! The frames that a call of the sender gives to its sink.
+template <class Call>
+py::list frames_of(Call call)
+{
+    py::list frames;
+    call([&](const uint8_t* frame, size_t bytes) {
+        frames.append(copy_of(frame, bytes));
+    });
+    return frames;
+}
+
+//! The packets that a call of the receiver delivers, and its notices.
+template <class Call>
+auto events_of(Call call)
+{
+    struct collector : receiver::listener {
+        std::vector<std::tuple<py::bytes, uint64_t, uint32_t, bool>> packets;
+        std::vector<std::string> notices;
+
+        void on_packet(const packet& p) override
+        {
+            packets.emplace_back(
+                copy_of(p.payload, p.bytes), p.number, p.session, p.recovered);
+        }
+        void on_notice(const std::string& text) override { notices.push_back(text); }
+    } out;
+    call(out);
+    return std::pair(std::move(out.packets), std::move(out.notices));
+}
+
+void bind_sender(py::module_& m)
+{
+    py::class_<sender_settings>(m, "SenderSettings")
+        .def(py::init([](double deadline_ms,
+                         std::optional<double> overhead,
+                         size_t mtu,
+                         double max_overhead,
+                         std::shared_ptr<schedule> table) {
+            const sender_settings settings{
+                deadline_ms, overhead, mtu, max_overhead, table
+            };
+            settings.check();
+            return settings;
+        }));
+    py::class_<sender_options>(m, "SenderOptions")
+        .def(py::init([](const sender_settings& settings,
+                         uint32_t link_id,
+                         const std::optional<std::string>& key,
+                         bool pad,
+                         std::optional<uint32_t> session,
+                         uint64_t first_number) {
+            return sender_options{ settings, link_id, key_of(key),
+                                   pad,      session, first_number };
+        }));
+    py::class_<sender>(m, "Sender")
+        .def(py::init<const sender_options&>())
+        .def("change", &sender::change)
+        .def("next_ms", &sender::next_ms)
+        .def("session", &sender::session)
+        .def("stats", [](const sender& s) { return to_dict(s.stats()); })
+        .def("send",
+             [](sender& s, std::string_view datagram, double now_ms) {
+                 return frames_of([&](const frame_sink& out) {
+                     s.send(data_of(datagram), datagram.size(), now_ms, out);
+                 });
+             })
+        .def("feedback",
+             [](sender& s, std::string_view report, double now_ms) {
+                 return frames_of([&](const frame_sink& out) {
+                     s.feedback(data_of(report), report.size(), now_ms, out);
+                 });
+             })
+        .def("poll",
+             [](sender& s, double now_ms) {
+                 return frames_of([&](const frame_sink& out) { s.poll(now_ms, out); });
+             })
+        .def("flush", [](sender& s, double now_ms) {
+            return frames_of([&](const frame_sink& out) { s.flush(now_ms, out); });
+        });
+}
+
+void bind_receiver(py::module_& m)
+{
+    using listener = receiver::listener;
+    py::class_<receiver_options>(m, "ReceiverOptions")
+        .def(py::init([](bool ordered,
+                         uint32_t link_id,
+                         const std::optional<std::string>& key,
+                         bool report) {
+            return receiver_options{ ordered, link_id, key_of(key), report };
+        }));
+    py::class_<receiver>(m, "Receiver")
+        .def(py::init<const receiver_options&>())
+        .def("next_ms", &receiver::next_ms)
+        .def("stats", [](const receiver& r) { return to_dict(r.stats()); })
+        .def("receive",
+             [](receiver& r, std::string_view frame, double now_ms) {
+                 return events_of([&](listener& out) {
+                     r.receive(data_of(frame), frame.size(), now_ms, out);
+                 });
+             })
+        .def("poll",
+             [](receiver& r, double now_ms) {
+                 return events_of([&](listener& out) { r.poll(now_ms, out); });
+             })
+        .def("flush",
+             [](receiver& r) { return events_of([&](listener& out) { r.flush(out); }); })
+        .def("reports", [](receiver& r, double now_ms) {
+            py::list reports;
+            r.reports(now_ms, [&](uint32_t, const uint8_t* report, size_t bytes) {
+                reports.append(copy_of(report, bytes));
+            });
+            return reports;
+        });
+}
+
+} // namespace
+
+void bind_link(py::module_& parent)
+{
+    py::module_ m = parent.def_submodule("link");
+    m.def("load_key", [](const std::string& path) {
+        const secret_key key = load_key(path);
+        return copy_of(key.data(), key.size());
+    });
+    bind_sender(m);
+    bind_receiver(m);
+}
+
+} // namespace gr::streamcode

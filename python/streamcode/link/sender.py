@@ -1,0 +1,87 @@
+"""The C++ sender, for use without a flowgraph."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _checks, _native
+from .records import SenderStats
+from .schedule import Schedule
+from .settings import Adjustable, Overhead, SenderOptions, Settings
+
+
+class Sender(Adjustable):
+    """Turns datagrams into data frames and repair frames.
+
+    It owns no clock: each call is told the time in milliseconds, which must never go back.
+    The first three arguments, `schedule` and `max_overhead` are also attributes that may be
+    set at any time.
+
+    Args:
+        deadline_ms: All repair for a datagram is sent within this. From 1 to 10,000.
+        overhead: All frames take at most 1 + overhead times the datagrams' size + 16. With
+            "auto", the sender chooses it from the receiver's reports.
+        mtu: The largest frame, from 64 bytes up.
+        schedule: A table for the frames to follow, in place of the overhead.
+        link_id: Keeps apart links that share a channel.
+        key: 32 bytes that encrypt and authenticate every frame.
+        pad: Make every frame exactly the MTU. The overhead then counts frames.
+        max_overhead: The ceiling of "auto".
+        session: A fixed session number in place of a random one. It is for reproducible
+            frames only: a receiver takes two runs with one number for one run.
+        first_number: The number of the first datagram.
+    """
+
+    def __init__(
+        self,
+        deadline_ms: float = 100,
+        overhead: Overhead = 0.5,
+        mtu: int = 1472,
+        *,
+        schedule: Schedule | None = None,
+        link_id: int = 0,
+        key: bytes | None = None,
+        pad: bool = False,
+        max_overhead: float = 1.0,
+        session: int | None = None,
+        first_number: int = 0,
+    ) -> None:
+        self._settings = Settings(deadline_ms, overhead, mtu, max_overhead, schedule)
+        options = SenderOptions(link_id, key, self._settings, pad, session, first_number)
+        self._sender = _native.link.Sender(options.to_native())
+
+    @property
+    def next_ms(self) -> float | None:
+        """When to call `poll`, or None while nothing is owed."""
+        return self._sender.next_ms()
+
+    @property
+    def session(self) -> int:
+        return self._sender.session()
+
+    @property
+    def stats(self) -> SenderStats:
+        return SenderStats(**self._sender.stats())
+
+    def send(self, datagram: Any, now_ms: float) -> list[bytes]:
+        """Return the data frames of up to 65,507 bytes, and any repair that is due."""
+        return self._sender.send(
+            _checks.as_bytes("datagram", datagram), _checks.real("now_ms", now_ms)
+        )
+
+    def poll(self, now_ms: float) -> list[bytes]:
+        """Return the repair that is due."""
+        return self._sender.poll(_checks.real("now_ms", now_ms))
+
+    def flush(self, now_ms: float) -> list[bytes]:
+        """Return all the repair that is still owed. Sending may go on."""
+        return self._sender.flush(_checks.real("now_ms", now_ms))
+
+    def feedback(self, report: Any, now_ms: float) -> list[bytes]:
+        """Return the repair that a report asks for. A bad report is counted and dropped."""
+        return self._sender.feedback(
+            _checks.as_bytes("report", report), _checks.real("now_ms", now_ms)
+        )
+
+    def _apply(self, settings: Settings) -> None:
+        self._sender.change(settings.to_native())
