@@ -45,8 +45,9 @@ bool data_body::read(byte_span body, bool ends)
 void repair_body::write(field_writer& out) const
 {
     position::write(out);
-    out.varint(rtt_ms);
-    out.fixed<1>(rows);
+    out.fixed<1>((rtt_ms > 0 ? rtt_flag : 0) | rows);
+    if (rtt_ms > 0)
+        out.varint(rtt_ms);
     if (rows > 0)
         terms.write(out, symbol);
 }
@@ -55,8 +56,9 @@ bool repair_body::read(byte_span body)
 {
     field_reader in(body);
     position::read(in);
-    rtt_ms = in.varint();
-    rows = in.fixed<1>();
+    const uint8_t both = in.fixed<1>();
+    rtt_ms = both & rtt_flag ? in.varint() : 0;
+    rows = both & max_rows;
     if (rows > 0 && !terms.read(in, symbol, rows))
         return false;
     sums = in.rest();

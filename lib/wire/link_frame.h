@@ -48,7 +48,7 @@ struct data_body : position {
 };
 
 struct repair_body : position {
-    static constexpr size_t max_rows = 255;
+    static constexpr size_t max_rows = 127, rtt_flag = 128;
 
     uint64_t rtt_ms; //!< rounded up; 0 if the sender does not know it
     size_t rows;     //!< with none, the frame only tells how far the sender has come

@@ -9,6 +9,7 @@
 namespace gr::streamcode::link {
 namespace {
 
+constexpr unsigned drawn_in_lanes = 3; //!< a form on the wire only
 constexpr size_t draws = 1 << 16;
 constexpr size_t golden_step = 40503; //!< keeps the rows of nearby seeds far apart
 
@@ -89,8 +90,9 @@ recipe::row(size_t index, size_t count, std::vector<uint8_t>& scratch) const
 
 void recipe::write(field_writer& out, uint64_t head) const
 {
-    out.fixed<2>(unsigned(factors) * seeds + seed);
-    out.varint(lanes + lane);
+    out.fixed<2>((lanes > 1 ? drawn_in_lanes : unsigned(factors)) * seeds + seed);
+    if (lanes > 1)
+        out.varint(lanes + lane);
     write_runs(out, runs, head);
     if (factors == form::listed)
         out.bytes({ list.data(), list.size() });
@@ -99,10 +101,10 @@ void recipe::write(field_writer& out, uint64_t head) const
 bool recipe::read(field_reader& in, uint64_t head, size_t rows)
 {
     const unsigned word = in.fixed<2>();
-    factors = form(word / seeds);
+    factors = std::min(form(word / seeds), form::drawn);
     seed = word % seeds;
-    const uint64_t both = in.varint(2 * max_span - 1);
-    if (factors > form::drawn || both == 0 || !read_runs(in, runs, head))
+    const uint64_t both = word / seeds == drawn_in_lanes ? in.varint(2 * max_span - 1) : 1;
+    if (both == 0 || !read_runs(in, runs, head))
         return false;
     lanes = uint64_t{ 1 } << (63 - __builtin_clzll(both));
     lane = both - lanes;
@@ -113,10 +115,10 @@ bool recipe::read(field_reader& in, uint64_t head, size_t rows)
     for (const run& r : runs)
         count += r.end - r.first;
     if (factors == form::cauchy)
-        return lanes == 1 && count <= seed && seed + rows <= 256;
+        return count <= seed && seed + rows <= 256;
     const byte_span listed = in.bytes(rows * count);
     list.assign(listed.data, listed.data + listed.size);
-    return lanes == 1 && in.ok();
+    return in.ok();
 }
 
 } // namespace gr::streamcode::link
