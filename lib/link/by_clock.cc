@@ -10,8 +10,10 @@ const double F[3] = { knob("F0", 0.02), knob("F1", 0.5), 1 };
 const double S[3] = { knob("S0", 0.5), knob("S1", 0), 1 - S[0] - S[1] };
 const double FAR[3] = { knob("A0", 1), knob("A1", 1), knob("A2", 1) };
 const double NEAR[3] = { knob("N0", 1), knob("N1", 1), knob("N2", 1) };
-const double SLACK = knob("SLACK", 0.03), RF = knob("RF", 1), TH = knob("TH", 0.5),
+const double SLACK = knob("SLACK", 0.03), RF = knob("RF", 1), TH = knob("TH", 1),
              WB = knob("WB", 128000), WS = knob("WS", 256);
+const double ADD=knob("ADD",0), U=knob("U",1);
+const double EE=knob("E",0), MODE=knob("MODE",0), PMIN=knob("PMIN", 0.02), R2=knob("R2", 0.1), R1=knob("R1", 0.01);
 const double PROBE = knob("PROBE", 0.25), RISK = knob("RISK", 1e-3), Z = knob("Z", 4);
 
 //! The fewest frames of which \p needed arrive, but for a chance of \p risk.
@@ -70,10 +72,10 @@ void by_clock::send(byte_span datagram, const call& c)
         d_out.settings.overhead ? *d_out.settings.overhead > 0 : standing > 0;
     double cost = 0;
     for (size_t part = 0; part < parts; part++) {
-        d_sizer.note((block + parts - 1) / parts, limit);
+        d_sizer.note((block + parts - 1) / parts, limit, d_window_frames + 1);
         const uint64_t first = d_out.head();
         const size_t bytes =
-            d_out.send_data(datagram, part, parts, d_sizer.piece_bytes(), c);
+            d_out.send_data(datagram, part, parts, EE ? std::min<size_t>(EE,limit) : d_sizer.piece_bytes(), c);
         const uint16_t needs = guaranteed ? d_out.head() - first : 0;
         while (d_window.end() < d_out.head())
             d_window.push_back(
@@ -148,6 +150,13 @@ void by_clock::release(int k, double at, const call& c)
 
 void by_clock::spend(int k, uint64_t batch_end, double at, const call& c)
 {
+    if (MODE) {
+        double sq = 0, sum = 0; size_t w=0; int cnt=0;
+        for (uint64_t i = d_window.first(); i < d_window.end(); i++) { d_terms = {i}; w = std::max(w, d_out.width_of(d_terms)); cnt++;
+            if (d_window[i].bytes) { sq += cnt*cnt; sum += cnt; cnt = 0; } }
+        double rows = std::max(1.0, std::round(ADD / w + RF * (MODE == 1 ? sq / sum : sum / d_window_frames)));
+        d_frame_cost = std::min(std::floor((d_out.settings.mtu - 30.0) / w), rows) * w + 25;
+    }
     const double reserve = d_asking ? d_window_bytes / 2 : 0,
                  threshold = (k == 2 ? TH : 1) * d_frame_cost;
     if (d_credit < threshold)
@@ -161,6 +170,8 @@ void by_clock::spend(int k, uint64_t batch_end, double at, const call& c)
         });
     if (k == 2)
         far_end = std::max(far_end, batch_end);
+    if (k == 2 && U < 1)
+        far_end = d_window.first() + std::ceil(U * (far_end - d_window.first()));
     const uint64_t near =
         d_window.partition_point([&](const entry& e) { return e.sent < near_from; });
     d_recipe.runs.clear();
@@ -278,12 +289,12 @@ void by_clock::answer(const std::vector<run>& wanted, const call& c)
         const double loss =
             d_path.is_congested()
                 ? 0
-                : std::clamp(d_path.expected_loss(), knob("PMIN", 0.02), 0.5);
+                : std::clamp(d_path.expected_loss(), PMIN, 0.5);
         size_t frames = rounds > 2
                             ? needed
                             : frames_for(needed,
                                          loss,
-                                         rounds > 1 ? knob("R2", 0.1) : knob("R1", 0.01));
+                                         rounds > 1 ? R2 : R1);
         for (; frames > 0 && d_allowance >= rows * d_out.width_of(d_terms) + 32;
              frames--) {
             const uint64_t before = d_out.stats.repair_frames;

@@ -3,6 +3,7 @@
 #include "link/knob.h"
 #include <algorithm>
 #include <utility>
+#include <cmath>
 
 namespace gr::streamcode::link {
 namespace {
@@ -13,12 +14,14 @@ constexpr uint32_t least_piece_bytes = 16;
 const double charge_per_symbol = knob("CH", 0.03);
 
 //! While old and new symbols share a window, both waste. So a change must gain this much.
+const double VV=knob("VV",0.4);
+const double HD=knob("HD",25);
 const double least_gain = knob("GAIN", 0.04);
 
 } // namespace
 
-void symbol_sizer::note(size_t bytes, size_t limit)
-{
+void symbol_sizer::note(size_t bytes, size_t limit, size_t window)
+{ d_window = window;
     d_sizes[d_count++ % d_sizes.size()] = bytes;
     d_fresh_frames++;
     d_fresh_bytes += bytes;
@@ -65,11 +68,19 @@ void symbol_sizer::choose()
 
 uint64_t symbol_sizer::cost_of(uint32_t piece_bytes) const
 {
-    const size_t count = std::min(d_count, d_sizes.size());
-    uint32_t symbols = 0;
-    for (size_t i = 0; i < count; i++)
-        symbols += (d_sizes[i] + piece_bytes - 1) / piece_bytes;
-    return symbols * (piece_bytes + 1.0) * (1 + charge_per_symbol * symbols / count);
+    const size_t count = std::min(d_count, d_sizes.size()), group = std::max<size_t>(1, std::min(d_window, count));
+    uint32_t symbols = 0, cost = 0;
+    for (size_t first = 0; first < count; first += group) {
+        uint32_t in_group = 0, widest = 0;
+        for (size_t i = first; i < std::min(count, first + group); i++) {
+            const uint32_t pieces = (d_sizes[i] + piece_bytes - 1) / piece_bytes;
+            in_group += pieces;
+            widest = std::max(widest, (d_sizes[i] + pieces - 1) / pieces);
+        }
+        symbols += in_group;
+        cost += in_group * (widest + 1);
+    }
+    return (cost + HD * count) * (1 + charge_per_symbol * symbols / count + VV * std::min(1.0, 1.0 * symbols / count - 1) / std::sqrt(group));
 }
 
 } // namespace gr::streamcode::link

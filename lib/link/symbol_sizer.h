@@ -18,7 +18,7 @@ class symbol_sizer
 public:
     //! Notes a data frame that stands for \p bytes of a block. No piece may pass \p
     //! limit.
-    void note(size_t bytes, size_t limit);
+    void note(size_t bytes, size_t limit, size_t window);
 
     size_t piece_bytes() const { return d_piece_bytes; }
 
@@ -30,7 +30,7 @@ private:
     uint64_t cost_of(uint32_t piece_bytes) const;
 
     std::array<uint32_t, 128> d_sizes{}; //!< a ring
-    size_t d_count = 0, d_limit = 0;
+    size_t d_count = 0, d_limit = 0, d_window = 0;
     size_t d_piece_bytes = 0, d_typical_bytes = 0;
     size_t d_fresh_frames = 0, d_fresh_bytes = 0, d_judged_bytes = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <random>
+#include "link/knob.h"
 
 namespace gr::streamcode::link {
 namespace {
@@ -25,7 +26,7 @@ transmitter::transmitter(const sender_options& options)
 {
 }
 
-double transmitter::horizon_ms() const { return 0.96 * std::floor(settings.deadline_ms); }
+double transmitter::horizon_ms() const { static const double H = knob("H", 0.98); return H * std::floor(settings.deadline_ms); }
 
 size_t transmitter::width_of(const std::vector<uint64_t>& terms) const
 {
