@@ -112,7 +112,7 @@ SMALL_CODES = [(*each, name) for name in CONSTRUCTIONS for each in parameter_set
 STEPS = st.sampled_from(
     ["send"] * 8
     + ["erase"] * 4
-    + ["delay", "replay", "flip", "flush", "quiet", "restart", "outage"]
+    + ["delay", "replay", "flip", "flush", "quiet", "restart", "switch", "outage"]
 )
 
 
@@ -138,7 +138,7 @@ def test_the_two_implementations_never_differ(arguments, checksum, ordered, firs
         options = {"session": next(sessions), "first_slot": first_slot}
         return [impl.Encoder(code, checksum, **options) for impl in (sc, sc.reference)]
 
-    encoders = restart()
+    encoders, standby = restart(), restart()
     for index, (step, number) in enumerate(script):
         past.append(both(encoders, "encode", *payloads(1, [number], seed=index)))
         arriving = {
@@ -156,6 +156,8 @@ def test_the_two_implementations_never_differ(arguments, checksum, ordered, firs
             both(decoders, "flush")
         elif step == "restart":
             encoders = restart()
+        elif step == "switch":
+            encoders, standby = standby, encoders
         elif step == "outage":
             past += [both(encoders, "encode", b"") for _ in range(number // 5)]
         for frame in arriving:

@@ -32,34 +32,76 @@ def test_the_sender_restarts_and_its_first_frames_are_lost(impl, before, checksu
     decoder, gap = impl.Decoder(CODE), before - 2
     assert contents(decode(decoder, without(old_frames[:-1], [gap]), flush=False)) == old[:gap]
 
-    stragglers = [old_frames[-1], old_frames[gap]]
-    packets = decode(decoder, new_frames[8:12] + stragglers + new_frames[12:])
-    assert contents(packets) == [old[gap + 1], *new]
-    assert (decoder.stats.restarts, decoder.stats.lost, decoder.stats.late) == (1, 1, 2)
+    packets = contents(decode(decoder, new_frames[8:], flush=False))
+    assert [packet for packet in packets if packet in new] == new
+    assert packets.index(old[gap + 1]) <= packets.index(new[CODE.tau + 8])  # it is not left held
+    assert decoder.flush() == []
+    assert (decoder.stats.restarts, decoder.stats.lost, decoder.stats.late) == (1, 1, 0)
 
 
 def test_new_encoders_draw_new_sessions(impl):
     assert len({impl.Encoder(CODE).encode(b"")[:3] for _ in range(20)}) > 15
 
 
-def test_a_long_replay_of_an_old_session_does_not_pull_the_decoder_back(impl):
+def of(sent, packets):
+    return [payload for payload in contents(packets) if payload in sent]
+
+
+def test_a_long_replay_of_an_old_session_repeats_nothing(impl):
     (old, old_frames), (new, new_frames) = stream(200, seed=1), stream(40, seed=2)
     frames = old_frames[:190] + new_frames[:5] + old_frames + new_frames[5:]
-    assert contents(decode(impl.Decoder(CODE), frames)) == old[:190] + new
+    assert contents(decode(impl.Decoder(CODE), frames)) == old[:190] + new[:5] + old[190:] + new[5:]
 
 
-def test_a_stray_frame_of_an_unknown_session_is_ignored(impl):
-    (_, strays), (sent, frames) = stream(500, seed=1), stream(60, seed=2)
+@both_checksums
+@pytest.mark.parametrize("paces", [(1, 1), (1, 20), (1,) * 16], ids=["two", "slow", "sixteen"])
+def test_live_senders_lose_nothing_to_each_other(impl, caplog, checksum, paces):
+    senders = [stream(60 * pace, seed, checksum=checksum) for seed, pace in enumerate(paces)]
+    script = []
+    for seed, (pace, (_, frames)) in enumerate(zip(paces, senders, strict=True)):
+        erased = erased_slots(channels.SlidingWindow(4, 8, 12), len(frames), seed)
+        script += [(slot / pace, each) for slot, each in enumerate(frames) if slot not in erased]
     decoder = impl.Decoder(CODE)
-    assert contents(decode(decoder, [*frames[:9], strays[400], *frames[9:]])) == sent
-    assert (decoder.stats.restarts, decoder.stats.late) == (0, 1)
+    packets = decode(decoder, [frame for _, frame in sorted(script)])
+    assert all(of(set(sent), packets) == sent for sent, _ in senders)
+    assert (decoder.stats.restarts, decoder.stats.lost) == (len(paces) - 1, 0)
+    assert "A new sender" in caplog.messages[0]
+    assert len(caplog.messages) == (2 if len(paces) > 10 else 1)
 
 
-def test_a_straggler_from_a_short_session_that_was_never_heard_is_ignored(impl):
-    (_, strays), (sent, frames) = stream(3, seed=1), stream(60, seed=2)
+@both_checksums
+@pytest.mark.parametrize("strays", [slice(0, 1), slice(400, 401), slice(0, 500)], ids=str)
+def test_stray_frames_in_a_gap_cost_a_live_sender_nothing(impl, checksum, strays):
+    sent, frames = stream(60, seed=2, checksum=checksum)
+    script = (
+        frames[:20] + frames[28:30] + stream(500, 1, checksum=checksum)[1][strays] + frames[30:]
+    )
     decoder = impl.Decoder(CODE)
-    assert contents(decode(decoder, [frames[0], strays[2], *frames[1:]])) == sent
-    assert (decoder.stats.restarts, decoder.stats.late) == (0, 1)
+    assert sorted(of(sent, decode(decoder, script))) == sorted(sent)
+    assert decoder.stats.lost == 0
+
+
+def test_a_standby_has_not_lost_the_slots_before_it_took_over(impl):
+    (old, old_frames), (new, new_frames) = stream(100, 1), stream(50, 2, first_slot=3_600_000)
+    decoder = impl.Decoder(CODE)
+    assert contents(decode(decoder, old_frames + new_frames)) == old + new
+    assert (decoder.stats.restarts, decoder.stats.lost) == (1, 0)
+
+
+def test_the_gaps_of_a_silent_sender_are_given_up_at_last(impl):
+    decoder, frames = impl.Decoder(CODE), stream(4096, 2, flush=False)[1]
+    decode(decoder, without(stream(5, 1, flush=False)[1], [3]) + frames[:-1], flush=False)
+    assert decoder.stats.lost == 0
+    decoder.decode(frames[-1])
+    assert decoder.stats.lost == 1
+
+
+def test_a_sender_that_was_crowded_out_goes_on_and_repeats_nothing(impl):
+    (sent, frames), decoder = stream(40, seed=99), impl.Decoder(CODE)
+    crowd = [stream(1, seed)[1][0] for seed in range(63)]
+    packets = decode(decoder, without(frames[:20], [18]) + crowd + frames)
+    assert of(sent, packets) == without(sent, [18])
+    assert (decoder.stats.restarts, decoder.stats.lost) == (63, 1)
 
 
 @both_checksums
@@ -89,14 +131,6 @@ def test_a_filler_that_claims_too_many_fillers_is_corrupt(impl):
     decoder = impl.Decoder(CODE)
     decoder.decode(flipped(stream(1, checksum=False)[1][-1], 88))
     assert decoder.stats == sc.DecoderStats(corrupt=1)
-
-
-def test_a_session_left_by_mistake_is_resumed(impl):
-    (stray, strays), (sent, frames) = stream(1, seed=1), stream(200, seed=2)
-    packets = contents(decode(impl.Decoder(CODE), [*frames[:20], strays[0], *frames[20:]]))
-    assert packets[:21] == sent[:20] + stray
-    assert packets[21:] == sent[-len(packets[21:]) :]
-    assert len(packets[21:]) >= 180 - (CODE.tau + 32)
 
 
 @pytest.mark.parametrize("first_slot", [0, WRAP - 30])

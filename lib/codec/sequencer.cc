@@ -3,26 +3,34 @@
 #include <utility>
 
 namespace gr::streamcode {
+namespace {
 
-sequencer::sequencer(const code& c, bool ordered, decoder_stats& stats)
+//! After a padded frame, parity is not trusted for so many slots.
+constexpr int64_t distrusted_slots = 64;
+
+} // namespace
+
+sequencer::sequencer(const code& c,
+                     recipe_cache& recipes,
+                     bool ordered,
+                     decoder_stats& stats,
+                     advice& advice,
+                     int64_t first,
+                     int64_t counted_from)
     : d_format(c),
       d_tau(c.tau()),
+      d_n(c.n()),
       d_pieces(c.k() * c.lanes()),
       d_ordered(ordered),
       d_stats(stats),
-      d_diagonals(c, gf::active_kernel()),
-      d_slots(c.k() + c.tau())
+      d_advice(advice),
+      d_diagonals(c, recipes),
+      d_slots(c.k() + c.tau()),
+      d_next(first),
+      d_counted_from(counted_from)
 {
-}
-
-void sequencer::start(int64_t first, int64_t counted_from)
-{
-    d_diagonals.reset();
-    d_diagonals.advance_to(first - 1);
-    for (int64_t slot = d_diagonals.oldest(); slot < first; slot++)
-        d_slots[slot] = {};
-    d_next = first;
-    d_counted_from = counted_from;
+    if (first > 0)
+        d_diagonals.advance_to(first - 1);
 }
 
 void sequencer::accept(int64_t slot,
@@ -40,16 +48,27 @@ void sequencer::accept(int64_t slot,
         return;
     }
 
+    if (!f.checksum && is_padded(slot, f)) {
+        d_parity_trusted_from = clock() + distrusted_slots;
+        d_advice.note_padding(out);
+    }
+
     // Even a frame that is too late for its own packet may help to recover another.
     d_diagonals.store(
         slot, f.block, f.block_bytes(), f.piece_bytes, f.parity, f.parity_piece_bytes);
     admit(slot, f, context);
     for (int64_t open = d_next; open <= clock(); open++) {
-        if (d_slots[open].state == fate::missing)
-            try_to_recover(open);
+        if (d_slots[open].state == fate::missing && clock() >= d_parity_trusted_from)
+            try_to_recover(open, f.checksum);
     }
     release(clock() - d_tau, clock(), out);
-    for (int64_t open = d_next; !d_ordered && open <= clock(); open++) {
+    if (!d_ordered)
+        deliver_held(out);
+}
+
+void sequencer::deliver_held(decoder::listener& out)
+{
+    for (int64_t open = d_next; open <= clock(); open++) {
         if (d_slots[open].state == fate::held)
             deliver(open, clock(), out);
     }
@@ -99,21 +118,50 @@ void sequencer::admit(int64_t slot, const frame& f, const std::shared_ptr<void>&
     }
 }
 
-void sequencer::try_to_recover(int64_t slot)
+//! Whether the parity is wider than the n - 1 slots before it, as far as all are known.
+bool sequencer::is_padded(int64_t slot, const frame& f) const
+{
+    for (int64_t before = slot - 1; before > slot - d_n && before >= 0; before--) {
+        const slot_state& s = d_slots[before];
+        if (before < d_diagonals.oldest() || s.state == fate::missing)
+            return false;
+        if (s.state != fate::filler &&
+            d_format.piece_bytes(s.payload_bytes) >= f.parity_piece_bytes)
+            return false;
+    }
+    return f.parity_piece_bytes > min_piece_bytes;
+}
+
+void sequencer::try_to_recover(int64_t slot, bool checked)
 {
     if (!d_diagonals.recover(slot))
         return;
     const size_t size = read_size_field(d_diagonals.block(slot)),
-                 payload_bytes = size - size_field_bytes;
-    if (size == 0) {
+                 payload_bytes = size == 0 ? 0 : size - size_field_bytes,
+                 piece = d_format.piece_bytes(payload_bytes);
+    if (payload_bytes > max_payload_bytes || piece > d_diagonals.stride() ||
+        (!checked && !ends_in_zeros(slot, size, piece))) {
+        d_diagonals.reject(slot); // no block looks so: the parity was damaged or padded
+    } else if (size == 0) {
         d_slots[slot].state = fate::filler;
-    } else if (size >= size_field_bytes && payload_bytes <= max_payload_bytes &&
-               d_format.piece_bytes(payload_bytes) <= d_diagonals.stride()) {
+    } else {
         d_stats.recovered++;
         d_slots[slot] = { fate::held, true, payload_bytes, nullptr };
     }
-    // Any other size comes from damage that no checksum caught, and the slot stays
-    // missing.
+}
+
+//! Whether each piece is zero past its share of the block.
+bool sequencer::ends_in_zeros(int64_t slot, size_t block_bytes, size_t piece_bytes) const
+{
+    const size_t stride = d_diagonals.stride();
+    const uint8_t* piece = d_diagonals.block(slot);
+    for (int i = 0; i < d_pieces; i++, piece += stride) {
+        const size_t share = std::min(piece_bytes, block_bytes);
+        block_bytes -= share;
+        if (std::any_of(piece + share, piece + stride, [](uint8_t byte) { return byte; }))
+            return false;
+    }
+    return true;
 }
 
 //! Delivers in order up to the first gap that is later than \p deadline_passed.

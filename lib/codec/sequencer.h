@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codec/advice.h"
 #include "diagonal/diagonal_decoder.h"
 #include "wire/frame.h"
 #include <gnuradio/streamcode/decoder.h>
@@ -14,17 +15,22 @@ namespace gr::streamcode {
 class sequencer
 {
 public:
-    sequencer(const code& c, bool ordered, decoder_stats& stats);
-
-    //! Starts afresh at slot \p first. Gaps before \p counted_from do not count as lost.
-    void start(int64_t first, int64_t counted_from);
-
-    int64_t clock() const { return d_diagonals.clock(); }
+    //! Starts at slot \p first. Gaps before \p counted_from do not count as lost.
+    sequencer(const code& c,
+              recipe_cache& recipes,
+              bool ordered,
+              decoder_stats& stats,
+              advice& advice,
+              int64_t first,
+              int64_t counted_from);
 
     void accept(int64_t slot,
                 const frame& f,
                 const std::shared_ptr<void>& context,
                 decoder::listener& out);
+
+    //! Delivers what waits behind the gaps, which stay open.
+    void deliver_held(decoder::listener& out);
 
     //! Gives up every gap, and delivers what is held.
     void flush(decoder::listener& out);
@@ -39,26 +45,30 @@ private:
         std::shared_ptr<void> context;
     };
 
+    int64_t clock() const { return d_diagonals.clock(); }
     void advance_to(int64_t slot, decoder::listener& out);
     void admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context);
-    void try_to_recover(int64_t slot);
+    bool is_padded(int64_t slot, const frame& f) const;
+    void try_to_recover(int64_t slot, bool checked);
+    bool ends_in_zeros(int64_t slot, size_t block_bytes, size_t piece_bytes) const;
     void release(int64_t deadline_passed, int64_t now, decoder::listener& out);
     void deliver(int64_t slot, int64_t now, decoder::listener& out);
     void give_up_through(int64_t slot);
     void end_lost_run(decoder::listener& out);
 
     const frame_format d_format;
-    const int d_tau, d_pieces;
+    const int d_tau, d_n, d_pieces;
     const bool d_ordered;
     decoder_stats& d_stats;
+    advice& d_advice;
     diagonal_decoder d_diagonals;
     slot_ring<slot_state> d_slots;
     aligned_bytes d_gathered;
 
-    int64_t d_next = 0; //!< every slot before this one is delivered or given up
-    int64_t d_counted_from = 0;
-    uint64_t d_lost_run =
-        0; //!< the slots just before d_next that are lost and unreported
+    int64_t d_next; //!< every slot before this one is delivered or given up
+    const int64_t d_counted_from;
+    uint64_t d_lost_run = 0;           //!< lost and unreported slots just before d_next
+    int64_t d_parity_trusted_from = 0; //!< no recovery is tried before this slot comes
 };
 
 } // namespace gr::streamcode

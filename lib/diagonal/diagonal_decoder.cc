@@ -5,11 +5,11 @@
 
 namespace gr::streamcode {
 
-diagonal_decoder::diagonal_decoder(const code& c, const gf::kernel& kernel)
+diagonal_decoder::diagonal_decoder(const code& c, recipe_cache& recipes)
     : d_k(c.k()),
       d_n(c.n()),
       d_span(c.k() + c.tau()),
-      d_recipes(c, kernel),
+      d_recipes(recipes),
       d_frames(c, d_span),
       d_slots(d_span)
 {
@@ -56,9 +56,10 @@ void diagonal_decoder::store(int64_t slot,
                              const uint8_t* parity,
                              size_t parity_piece_bytes)
 {
+    // First, so that a frame for which there is no memory stays erased.
+    d_frames.make_room(slot, std::max(piece_bytes, parity_piece_bytes));
     slot_state& s = d_slots[slot];
     word_of(slot) |= uint64_t{ 1 } << (slot & 63);
-    d_frames.make_room(slot, std::max(piece_bytes, parity_piece_bytes));
     if (std::exchange(s.known_symbols, d_k) < d_k)
         d_frames.put_block(slot, block, bytes, piece_bytes);
     // Parity protects the n - 1 slots before it. If all of them arrived, nobody reads it.

@@ -15,7 +15,8 @@ namespace gr::streamcode {
 class diagonal_decoder
 {
 public:
-    diagonal_decoder(const code& c, const gf::kernel& kernel);
+    //! Decoders of one code, on one thread, may share their \p recipes.
+    diagonal_decoder(const code& c, recipe_cache& recipes);
 
     //! Forgets everything. The next slot is 0.
     void reset();
@@ -47,6 +48,9 @@ public:
         return d_slots[slot].known_symbols == d_k || rebuild(slot);
     }
 
+    //! The recovered block is wrong, so the slot's own frame may still replace it.
+    void reject(int64_t slot) { d_slots[slot].known_symbols = 0; }
+
     //! The block of a slot for which recover() returned true.
     const uint8_t* block(int64_t slot) const { return d_frames.pieces_of(slot); }
 
@@ -72,7 +76,7 @@ private:
     void solve(int64_t diagonal);
 
     const int d_k, d_n, d_span;
-    recipe_cache d_recipes;
+    recipe_cache& d_recipes;
     frame_store d_frames;
     slot_ring<slot_state> d_slots;
     int64_t d_clock = -1;

@@ -62,6 +62,9 @@ void diagonal_encoder::widen_lines(size_t bytes)
 {
     const size_t stride = odd_cache_lines(bytes), old_stride = d_lines.stride;
     const size_t pieces = d_lines.end[d_lines.count - 1] / old_stride;
+    // All memory comes first, so that the lines stay as they were if there is none.
+    d_padded.at_least(d_lines.columns * stride);
+    d_wide_parity.at_least((d_lines.count - d_lines.columns) * stride);
     aligned_bytes wider(pieces * stride);
     for (size_t i = 0; i < pieces; i++)
         std::memcpy(
@@ -73,8 +76,6 @@ void diagonal_encoder::widen_lines(size_t bytes)
     d_memory = std::move(wider);
     d_lines.memory = d_memory.data();
     d_lines.stride = stride;
-    d_padded.at_least(d_lines.columns * stride);
-    d_wide_parity.at_least((d_lines.count - d_lines.columns) * stride);
 }
 
 } // namespace gr::streamcode

@@ -32,8 +32,20 @@ void headerless_encoder::encode(const uint8_t* packet, uint8_t* frame)
 headerless_decoder::headerless_decoder(const code& c,
                                        size_t packet_bytes,
                                        const gf::kernel& kernel)
-    : d_layout(c, packet_bytes), d_tau(c.tau()), d_diagonals(c, kernel)
+    : d_layout(c, packet_bytes),
+      d_tau(c.tau()),
+      d_recipes(c, kernel),
+      d_diagonals(c, d_recipes)
 {
+}
+
+void headerless_decoder::restart(past before)
+{
+    // After so many erased slots, no diagonal reaches back to the zeros before slot 0.
+    d_first_slot = before == past::zeros ? 0 : 2 * d_tau;
+    d_diagonals.reset();
+    if (d_first_slot > 0)
+        d_diagonals.advance_to(d_first_slot - 1);
 }
 
 headerless_decoder::outcome headerless_decoder::decode(const uint8_t* frame,
@@ -44,7 +56,7 @@ headerless_decoder::outcome headerless_decoder::decode(const uint8_t* frame,
     d_diagonals.advance_to(slot);
     if (frame)
         d_diagonals.store(slot, frame, bytes, piece, frame + bytes, piece);
-    if (due < 0)
+    if (due < d_first_slot)
         return outcome::nothing_due;
     if (!d_diagonals.recover(due)) {
         std::memset(packet, 0, bytes);

@@ -38,6 +38,7 @@ public:
     headerless_decoder(const code& c,
                        size_t packet_bytes,
                        const gf::kernel& kernel = gf::active_kernel());
+    headerless_decoder(const headerless_decoder&) = delete;
 
     /*!
      * Takes the next frame, or nullptr if it was erased, and writes the packet of tau
@@ -45,10 +46,18 @@ public:
      */
     outcome decode(const uint8_t* frame, uint8_t* packet);
 
+    //! What came before the next frame.
+    enum class past { zeros, unknown };
+
+    //! Drops the packets that are not yet due, and takes the next frame as the first.
+    void restart(past before);
+
 private:
     const headerless_layout d_layout;
     const int d_tau;
+    recipe_cache d_recipes;
     diagonal_decoder d_diagonals;
+    int64_t d_first_slot = 0;
 };
 
 } // namespace gr::streamcode

@@ -8,12 +8,15 @@
 
 namespace gr::streamcode {
 
-uint32_t crc32(const uint8_t* data, size_t bytes)
+uint32_t crc32(const uint8_t* data, size_t bytes, uint32_t before)
 {
 #ifdef STREAMCODE_HAVE_ISAL
-    return crc32_gzip_refl(0, data, bytes);
+    return crc32_gzip_refl(before, data, bytes);
 #else
-    boost::crc_32_type crc;
+    uint32_t remainder = 0; // which Boost takes unreflected
+    for (int bit = 0; bit < 32; bit++)
+        remainder = remainder << 1 | (~before >> bit & 1);
+    boost::crc_32_type crc(remainder);
     crc.process_bytes(data, bytes);
     return crc.checksum();
 #endif

@@ -68,7 +68,7 @@ frame_format::parse(const uint8_t* data, size_t bytes, frame& f) const
         return verdict::corrupt;
     if (const size_t covered = bytes - checksum_bytes;
         f.checksum && get<4>(data + covered) != crc32(data, covered))
-        return verdict::corrupt;
+        return has_earlier_checksum(data, bytes, f) ? verdict::padded : verdict::corrupt;
     if (f.code_id != d_code_id) {
         const bool flag_flipped = !f.checksum && f.code_id == (d_code_id ^ all_id_bits);
         return is_code_id(f.code_id) && !flag_flipped ? verdict::mismatched
@@ -80,10 +80,30 @@ frame_format::parse(const uint8_t* data, size_t bytes, frame& f) const
     f.piece_bytes = piece_bytes(f.payload_bytes);
     f.parity = data + header_bytes + f.payload_bytes;
     f.parity_piece_bytes = uint32_t(parity_bytes) / d_parity_pieces;
-    const bool parity_fits = parity_bytes <= d_max_parity_bytes &&
-                             parity_bytes == f.parity_piece_bytes * d_parity_pieces &&
-                             f.parity_piece_bytes >= min_piece_bytes;
-    return parity_fits && f.fillers_before <= d_tau ? verdict::sound : verdict::corrupt;
+    if (parity_bytes > d_max_parity_bytes || f.parity_piece_bytes < min_piece_bytes ||
+        f.fillers_before > d_tau)
+        return verdict::corrupt;
+    if (parity_bytes != f.parity_piece_bytes * d_parity_pieces)
+        return f.checksum ? verdict::corrupt : verdict::padded;
+    return verdict::sound;
+}
+
+//! Tries each width of the parity, in one pass over the frame.
+bool frame_format::has_earlier_checksum(const uint8_t* data,
+                                        size_t bytes,
+                                        const frame& f) const
+{
+    if (f.code_id != d_code_id)
+        return false;
+    size_t covered = frame_bytes(f.payload_bytes, min_piece_bytes, false), summed = 0;
+    const size_t last = std::min(bytes - checksum_bytes, covered + d_max_parity_bytes);
+    for (uint32_t crc = 0; covered < last; covered += d_parity_pieces) {
+        crc = crc32(data + summed, covered - summed, crc);
+        summed = covered;
+        if (crc == get<4>(data + covered))
+            return true;
+    }
+    return false;
 }
 
 } // namespace gr::streamcode

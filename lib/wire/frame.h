@@ -52,7 +52,8 @@ void write_checksum(uint8_t* frame, size_t bytes);
 class frame_format
 {
 public:
-    enum class verdict { sound, corrupt, mismatched };
+    //! Padded is a frame of this code that does not end where it should.
+    enum class verdict { sound, corrupt, padded, mismatched };
 
     explicit frame_format(const code& c);
 
@@ -74,6 +75,8 @@ public:
     verdict parse(const uint8_t* data, size_t bytes, frame& parsed) const;
 
 private:
+    bool has_earlier_checksum(const uint8_t* data, size_t bytes, const frame& f) const;
+
     uint32_t d_code_id;
     int d_tau;
     uint32_t d_pieces, d_parity_pieces;

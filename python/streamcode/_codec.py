@@ -62,7 +62,10 @@ class Encoder:
 
 
 class Decoder:
-    """Takes frames in any order, and delivers each packet as early as it can be known.
+    """Delivers each packet as early as it can be known, from up to 16 senders side by side.
+
+    A sender's frames may come out of order by up to tau slots. Faults of the link go to the
+    logger "gnuradio.streamcode".
 
     Args:
         code: The encoder's code.

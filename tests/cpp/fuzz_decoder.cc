@@ -117,8 +117,8 @@ private:
 
     void give(const bytes& frame)
     {
-        // The decoder remembers 64 sessions, and 4,096 packets of leaps that it may undo.
-        d_honest &= d_session <= 64 && (d_checksum || d_delivered < 4000);
+        // The decoder remembers 64 sessions, and with no checksum each leap opens one.
+        d_honest &= d_session + (d_checksum ? 0 : d_frames.size() / 32) <= 64;
         d_given++;
         d_decoder.decode(frame.data(), frame.size(), *this);
     }

@@ -26,13 +26,16 @@ struct decoder_stats {
     uint64_t lost = 0;       //!< packets given up
     uint64_t fillers = 0;    //!< filler frames that arrived in time
     uint64_t duplicate = 0;  //!< frames whose packet the decoder already had
-    uint64_t late = 0;       //!< frames past their deadline, or of a former session
+    uint64_t late = 0;       //!< frames past their deadline
     uint64_t corrupt = 0;    //!< frames that are damaged, or no frames at all
     uint64_t mismatched = 0; //!< frames of another code
-    uint64_t restarts = 0;   //!< changes of session
+    uint64_t restarts = 0;   //!< sessions heard after the first
 };
 
-//! Takes frames in any order, and delivers each packet as early as it can be known.
+/*!
+ * Delivers each packet as early as it can be known, from up to 16 senders side by side.
+ * A sender's frames may come out of order by up to tau slots.
+ */
 class decoder
 {
 public:
@@ -47,6 +50,9 @@ public:
 
         //! A sound frame of another code arrived, with that code's name.
         virtual void on_mismatch(const std::string& /*code_name*/) {}
+
+        //! A sentence for the log about a fault of the link. Each comes once, or seldom.
+        virtual void on_warning(const std::string& /*text*/) {}
     };
 
     //! \param ordered hold later packets while an earlier one may still be recovered

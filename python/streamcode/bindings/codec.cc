@@ -24,11 +24,24 @@ py::bytes make_bytes(size_t size, Writer write)
 //! Collects (slot, payload, recovered, delay). It runs no Python code inside the decoder.
 struct collector : decoder::listener {
     std::vector<std::tuple<uint32_t, py::bytes, bool, int>> packets;
+    std::vector<std::string> warnings;
 
     void on_packet(const packet& p) override
     {
         const py::bytes payload(reinterpret_cast<const char*>(p.payload), p.bytes);
         packets.emplace_back(p.slot, payload, p.recovered, p.delay);
+    }
+
+    void on_warning(const std::string& text) override { warnings.push_back(text); }
+
+    //! Logs the warnings, now that the decoder has returned.
+    auto finish()
+    {
+        for (const std::string& text : warnings)
+            py::module_::import("logging")
+                .attr("getLogger")("gnuradio.streamcode")
+                .attr("warning")(text);
+        return std::move(packets);
     }
 };
 
@@ -77,12 +90,12 @@ void bind_decoder(py::module_& m)
              [](decoder& d, std::string_view frame) {
                  collector out;
                  d.decode(data_of(frame), frame.size(), out);
-                 return out.packets;
+                 return out.finish();
              })
         .def("flush", [](decoder& d) {
             collector out;
             d.flush(out);
-            return out.packets;
+            return out.finish();
         });
 }
 

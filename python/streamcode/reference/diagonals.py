@@ -7,6 +7,7 @@ of slots therefore erases only a run of coordinates from each codeword.
 
 from __future__ import annotations
 
+import copy
 import functools
 
 import numpy as np
@@ -25,6 +26,12 @@ class Diagonals:
         self.lanes = len(self.P) // code.k
         self.slots: dict[int, list[np.ndarray]] = {}
         self._solve = functools.lru_cache(maxsize=4096)(self._solve_uncached)
+
+    def empty_copy(self) -> Diagonals:
+        """Another with no slots, which shares the patterns that are solved."""
+        other = copy.copy(self)
+        other.slots = {}
+        return other
 
     def piece_size(self, size: int) -> int:
         """The width of the symbols that hold that many bytes."""

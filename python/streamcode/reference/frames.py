@@ -23,6 +23,10 @@ class Corrupt(Exception):
     """The bytes are not a sound frame."""
 
 
+class Padded(Corrupt):
+    """A frame of this code does not end where it should."""
+
+
 @dataclass
 class Mismatched(Exception):
     """The frame is of another code."""
@@ -93,22 +97,24 @@ class Format:
         first, code_id, slot, size = HEADER.unpack_from(data)
         first, code_id = int.from_bytes(first, "big"), int.from_bytes(code_id, "big")
         checksum, filler = bool(first & CHECKSUM), size >= FILLER
-        if checksum:
-            data, crc = data[:-4], int.from_bytes(data[-4:], "big")
-            if crc != zlib.crc32(data):
-                raise Corrupt
         length = 0 if filler else size - 2
         payload, parity = data[HEADER.size :][:length], data[HEADER.size + length :]
+        parity = parity[:-4] if checksum else parity
         if first >> 22 != VERSION >> 22 or not 0 <= length <= MAX_PAYLOAD_BYTES or len(parity) < 2:
             raise Corrupt
+        if checksum and zlib.crc32(data[:-4]).to_bytes(4, "big") != data[-4:]:
+            padded = code_id == self.code_id and self._has_earlier_checksum(data, length)
+            raise Padded if padded else Corrupt
 
         if (claimed := code_id if checksum else code_id ^ INVERTED) != self.code_id:
             if code_id == self.code_id or (name := code_name(claimed)) is None:
                 raise Corrupt
             raise Mismatched(name, first % 2**20, checksum)
         width, rest = divmod(len(parity), self.parity_pieces)
-        if rest or not 2 <= width <= self.width(MAX_PAYLOAD_BYTES) or size > FILLER + self.tau:
+        if not 2 <= width <= self.width(MAX_PAYLOAD_BYTES) or size > FILLER + self.tau:
             raise Corrupt
+        if rest:
+            raise Corrupt if checksum else Padded
         return Frame(
             checksum=checksum,
             session=first % 2**20,
@@ -118,3 +124,14 @@ class Format:
             fillers_before=size - FILLER if filler else 0,
             parity=parity,
         )
+
+    def _has_earlier_checksum(self, data: bytes, payload_size: int) -> bool:
+        """Try each width of the parity, in one pass over the frame."""
+        crc, summed = 0, 0
+        for width in range(2, self.width(MAX_PAYLOAD_BYTES) + 1):
+            if (end := HEADER.size + payload_size + width * self.parity_pieces) + 4 >= len(data):
+                break
+            crc, summed = zlib.crc32(data[summed:end], crc), end
+            if crc.to_bytes(4, "big") == data[end : end + 4]:
+                return True
+        return False

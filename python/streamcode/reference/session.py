@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 
 from .._checks import MAX_PAYLOAD_BYTES
 from .._records import DecoderStats, Packet
+from .advice import Advice
 from .diagonals import Diagonals
 from .frames import Format, Frame, block_of
+
+DISTRUSTED_SLOTS = 64  # after a padded frame, parity is not trusted for so many
 
 
 class Delivery(NamedTuple):
@@ -46,6 +49,7 @@ class Session:
     tau: int
     ordered: bool
     stats: DecoderStats
+    advice: Advice
     emit: Callable[[Event], None]
     next: int
     """Every slot before this one is delivered or given up."""
@@ -54,7 +58,7 @@ class Session:
 
     def __post_init__(self) -> None:
         self.clock = self.next - 1
-        self.diagonals.slots.clear()
+        self._parity_trusted_from = 0
         self._settled: dict[int, Settled] = {}
         self._lost_run = 0
 
@@ -68,17 +72,25 @@ class Session:
             self.stats.duplicate += 1
             return
 
+        if not frame.checksum and self._is_padded(slot, frame):
+            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
+            self.advice.note_padding()
+
         # Even a frame that is too late for its own packet may help to recover another.
         width = self.format.width(len(frame.payload or b""))
         self.diagonals.put(slot, block_of(frame.payload), width, frame.parity)
         self._admit(slot, frame, context)
         for waiting in range(self.next, self.clock + 1):
-            if waiting not in self._settled:
-                self._try_to_recover(waiting)
+            if waiting not in self._settled and self.clock >= self._parity_trusted_from:
+                self._try_to_recover(waiting, frame.checksum)
         self._release(self.clock - self.tau, self.clock)
         if not self.ordered:
-            for waiting in range(self.next, self.clock + 1):
-                self._deliver(waiting, self.clock)
+            self.deliver_held()
+
+    def deliver_held(self) -> None:
+        """Deliver what waits behind the gaps, which stay open."""
+        for waiting in range(self.next, self.clock + 1):
+            self._deliver(waiting, self.clock)
 
     def flush(self) -> None:
         self._release(self.clock, self.clock)
@@ -114,17 +126,26 @@ class Session:
         for before in range(max(slot - frame.fillers_before, self.next), slot):
             self._settled.setdefault(before, Settled(None))
 
-    def _try_to_recover(self, slot: int) -> None:
+    def _is_padded(self, slot: int, frame: Frame) -> bool:
+        """Whether the parity is wider than the n - 1 slots before it, if all are known."""
+        before = range(max(0, slot - self.diagonals.n + 1), slot)
+        if any(at not in self._settled for at in before):
+            return False
+        longest = max((len(self._settled[at].payload or b"") for at in before), default=0)
+        return len(frame.parity) > self.format.parity_pieces * self.format.width(longest)
+
+    def _try_to_recover(self, slot: int, checked: bool) -> None:
         if (pieces := self.diagonals.recover(slot)) is None:
             return
         size = int.from_bytes(pieces[0][:2], "big")
         width = self.format.width(size - 2)
-        if size == 0:
-            self._settled[slot] = Settled(None)
-        elif 0 <= size - 2 <= MAX_PAYLOAD_BYTES and width <= min(map(len, pieces)):
-            self.stats.recovered += 1
-            block = b"".join(piece[:width] for piece in pieces)
-            self._settled[slot] = Settled(block[2:size], recovered=True)
+        if size == 1 or size - 2 > MAX_PAYLOAD_BYTES or width > min(map(len, pieces)):
+            return  # no block looks so: the parity was damaged or padded
+        block = b"".join(piece[:width] for piece in pieces)
+        if not checked and (any(block[size:]) or any(any(piece[width:]) for piece in pieces)):
+            return  # nor so
+        self.stats.recovered += size > 0
+        self._settled[slot] = Settled(block[2:size], recovered=True) if size else Settled(None)
 
     def _release(self, deadline_passed: int, now: int) -> None:
         """Deliver in order, up to the first gap that is later than `deadline_passed`."""

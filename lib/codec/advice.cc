@@ -1,0 +1,34 @@
+#include "codec/advice.h"
+
+#include <utility>
+
+namespace gr::streamcode {
+
+void advice::note_new_sender(uint64_t count, uint32_t session, decoder::listener& out)
+{
+    if (count < d_next_sender_told)
+        return;
+    d_next_sender_told *= 10;
+    out.on_warning("A new sender has session " + std::to_string(session) +
+                   ": a restart, a standby or a second sender. The packets of all are "
+                   "delivered. (" +
+                   std::to_string(count) + " so far)");
+}
+
+void advice::note_padding(decoder::listener& out)
+{
+    if (!std::exchange(d_padding_told, true))
+        out.on_warning("Frames do not end where they should, as when a modem pads them, "
+                       "and cannot repair losses. Strip the trailing bytes, or use "
+                       "link_sender and link_receiver, which take such frames.");
+}
+
+void advice::note_lateness(decoder::listener& out)
+{
+    if (!std::exchange(d_lateness_told, true))
+        out.on_warning("Many frames are late: the link reorders them by more than tau "
+                       "slots, so they are dropped although intact. Raise tau, or use "
+                       "link_sender and link_receiver, whose deadline is a time.");
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,143 @@
+#include "codec/session_table.h"
+
+namespace gr::streamcode {
+namespace {
+
+//! A session gives up its gaps after this many frames of the others.
+constexpr uint64_t longest_silence = 4096;
+
+} // namespace
+
+session_table::session_table(const code& c,
+                             bool ordered,
+                             decoder_stats& stats,
+                             advice& advice)
+    : d_code(c),
+      d_ordered(ordered),
+      d_stats(stats),
+      d_advice(advice),
+      d_recipes(c, gf::active_kernel())
+{
+}
+
+void session_table::accept(const frame& f,
+                           const std::shared_ptr<void>& context,
+                           decoder::listener& out)
+{
+    d_frames++;
+    session& s = session_of(f, out);
+    s.heard_at = d_frames;
+    release_the_silent(out);
+    const int64_t slot = locate(f, s.clock);
+    s.clock = std::max(s.clock, slot);
+    s.open->accept(slot, f, context, out);
+}
+
+void session_table::flush(decoder::listener& out)
+{
+    for (auto s = d_sessions.rbegin(); s != d_sessions.rend(); ++s)
+        if (s->open)
+            s->open->flush(out);
+}
+
+bool session_table::expects(const frame& f)
+{
+    const iterator s = find(f);
+    if (s == d_sessions.end())
+        return d_sessions.empty() && locate(f, 0) <= near();
+    return !leaps(f, *s);
+}
+
+//! Of the sender's sessions, the one that begins last before the frame.
+session_table::iterator session_table::find(const frame& f)
+{
+    iterator found = d_sessions.end();
+    for (iterator s = d_sessions.begin(); s != d_sessions.end(); ++s) {
+        if (s->sender != sender_of(f))
+            continue;
+        if (f.checksum)
+            return s; // such a sender has only one
+        if (s->first_slot <= locate(f, s->clock) &&
+            (found == d_sessions.end() || found->first_slot < s->first_slot))
+            found = s;
+    }
+    return found;
+}
+
+bool session_table::leaps(const frame& f, const session& s) const
+{
+    return !f.checksum && locate(f, s.clock) > s.clock + near();
+}
+
+//! Finds or makes the frame's session, and puts it first and open.
+session_table::session& session_table::session_of(const frame& f, decoder::listener& out)
+{
+    if (const iterator s = find(f); s == d_sessions.end()) {
+        d_sessions.insert(d_sessions.begin(), join(f, out));
+    } else if (leaps(f, *s)) {
+        d_sessions.insert(d_sessions.begin(), leap(f, *s, out));
+    } else if (s != d_sessions.begin()) {
+        s->takes_turns_until = d_frames + longest_silence;
+        if (!s->open)
+            s->open = open_at(s->clock + 1, s->clock + 1);
+        std::rotate(d_sessions.begin(), s, s + 1);
+    }
+    close_the_oldest(out);
+    return d_sessions.front();
+}
+
+session_table::session session_table::join(const frame& f, decoder::listener& out)
+{
+    const auto is_same = [&](const session& s) { return s.sender == sender_of(f); };
+    if (!d_sessions.empty() &&
+        std::none_of(d_sessions.begin(), d_sessions.end(), is_same))
+        d_advice.note_new_sender(++d_stats.restarts, f.session, out);
+    // A receiver that tunes in to a running session has not lost its past.
+    const int64_t slot = locate(f, 0);
+    if (slot > near())
+        return { sender_of(f), slot - d_code.tau(), -1, open_at(0, slot) };
+    return { sender_of(f), 0, -1, open_at(0, 0) };
+}
+
+session_table::session
+session_table::leap(const frame& f, session& from, decoder::listener& out)
+{
+    if (from.open)
+        from.open->flush(out);
+    const int64_t first_slot = locate(f, from.clock) - d_code.tau(), gap = from.clock + 1;
+    return { from.sender, first_slot, from.clock, open_at(gap, gap) };
+}
+
+std::unique_ptr<sequencer> session_table::open_at(int64_t first, int64_t counted_from)
+{
+    return std::make_unique<sequencer>(
+        d_code, d_recipes, d_ordered, d_stats, d_advice, first, counted_from);
+}
+
+void session_table::close_the_oldest(decoder::listener& out)
+{
+    if (d_sessions.size() > open_sessions && d_sessions[open_sessions].open) {
+        const auto closed = std::move(d_sessions[open_sessions].open);
+        closed->flush(out);
+    }
+    if (d_sessions.size() > remembered_sessions)
+        d_sessions.pop_back();
+}
+
+void session_table::release_the_silent(decoder::listener& out)
+{
+    for (size_t others = 1; others < std::min(d_sessions.size(), open_sessions);
+         others++) {
+        const session& s = d_sessions[others]; // so many were heard since it was
+        const uint64_t silence = d_frames - s.heard_at;
+        if (silence > longest_silence)
+            break;
+        if (silence == longest_silence)
+            s.open->flush(out);
+        // It has probably ended. In case it is only slow, its gaps stay open.
+        else if (silence >= others * d_code.tau() && d_frames > s.takes_turns_until)
+            s.open->deliver_held(out);
+    }
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "codec/sequencer.h"
+
+namespace gr::streamcode {
+
+//! The sessions heard last are decoded. Of some more, only the place is remembered.
+constexpr size_t open_sessions = 16, remembered_sessions = 64;
+
+//! Frames with and without a checksum never share a session.
+inline uint32_t sender_of(const frame& f) { return f.session << 1 | f.checksum; }
+
+//! The frame's slot, counted without wrapping, that is nearest to \p clock.
+inline int64_t locate(const frame& f, int64_t clock)
+{
+    constexpr int64_t lap = int64_t{ 1 } << 32;
+    if (!f.wrapped)
+        return f.slot;
+    return clock < lap ? lap + f.slot : clock + int32_t(f.slot - uint32_t(clock));
+}
+
+/*!
+ * Decodes the sessions of all senders side by side, so none has to be chosen.
+ *
+ * A leap on an unchecked slot number may be false. So it opens a second session for its
+ * sender, which takes the slots from there on, and leaves the first where it was.
+ */
+class session_table
+{
+public:
+    session_table(const code& c, bool ordered, decoder_stats& stats, advice& advice);
+
+    //! Slots that are at most this far apart are near each other.
+    int near() const { return d_code.tau() + 32; }
+
+    //! Whether the frame is near the start of the first session, or makes no leap in its
+    //! own.
+    bool expects(const frame& f);
+
+    void
+    accept(const frame& f, const std::shared_ptr<void>& context, decoder::listener& out);
+
+    void flush(decoder::listener& out);
+
+private:
+    struct session {
+        uint32_t sender;
+        int64_t first_slot; //!< earlier slots are not this session's
+        int64_t clock;      //!< its newest slot
+        std::unique_ptr<sequencer> open;
+
+        // These count the frames of all sessions.
+        uint64_t heard_at = 0;
+        uint64_t takes_turns_until = 0; //!< it lately came back after another's frames
+    };
+    using iterator = std::vector<session>::iterator;
+
+    iterator find(const frame& f);
+    bool leaps(const frame& f, const session& s) const;
+    session& session_of(const frame& f, decoder::listener& out);
+    session join(const frame& f, decoder::listener& out);
+    session leap(const frame& f, session& from, decoder::listener& out);
+    std::unique_ptr<sequencer> open_at(int64_t first, int64_t counted_from);
+    void close_the_oldest(decoder::listener& out);
+    void release_the_silent(decoder::listener& out);
+
+    const code d_code;
+    const bool d_ordered;
+    decoder_stats& d_stats;
+    advice& d_advice;
+    recipe_cache d_recipes;
+    std::vector<session> d_sessions; //!< the one heard last is first
+    uint64_t d_frames = 0;
+};
+
+} // namespace gr::streamcode

@@ -1,0 +1,146 @@
+"""The sessions of all senders are decoded side by side, so none has to be chosen.
+
+A leap on an unchecked slot number may be false. So it opens a second session for its sender,
+which takes the slots from there on, and leaves the first where it was.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._records import DecoderStats
+from ..codes.code import Code
+from .advice import Advice
+from .diagonals import Diagonals
+from .frames import Format, Frame
+from .session import Event, Session
+
+LAP = 2**32
+OPEN_SESSIONS, REMEMBERED_SESSIONS = 16, 64
+LONGEST_SILENCE = 4096  # in frames of the other sessions
+
+Sender = tuple[int, bool]
+
+
+@dataclass(eq=False)
+class Entry:
+    sender: Sender
+    first_slot: int
+    """Earlier slots are not this session's."""
+    clock: int
+    session: Session | None
+    """None once it is closed."""
+    heard_at: int = 0
+    """In frames of all sessions, like the next."""
+    takes_turns_until: int = 0
+    """It lately came back after another's frames."""
+
+
+class SessionTable:
+    def __init__(
+        self,
+        code: Code,
+        ordered: bool,
+        stats: DecoderStats,
+        advice: Advice,
+        emit: Callable[[Event], None],
+    ) -> None:
+        self.near = code.tau + 32
+        self._format, self._diagonals, self._tau = Format(code), Diagonals(code), code.tau
+        self._ordered, self._stats, self._advice, self._emit = ordered, stats, advice, emit
+        self._entries: list[Entry] = []  # the one heard last is first
+        self._frames = 0
+
+    def expects(self, frame: Frame) -> bool:
+        """Whether the frame is near the first session's start, or makes no leap in its own."""
+        if (entry := self._find(frame)) is None:
+            return not self._entries and locate(frame, 0) <= self.near
+        return not self._leaps(frame, entry)
+
+    def accept(self, frame: Frame, context: Any) -> None:
+        self._frames += 1
+        if (entry := self._find(frame)) is None:
+            entry = self._join(frame)
+        elif self._leaps(frame, entry):
+            entry = self._leap(frame, entry)
+        else:
+            if entry is not self._entries[0]:
+                entry.takes_turns_until = self._frames + LONGEST_SILENCE
+            self._entries.remove(entry)
+        entry.session = entry.session or self._open(entry.clock + 1, entry.clock + 1)
+        entry.heard_at = self._frames
+        self._entries.insert(0, entry)
+        self._tend_the_others()
+
+        slot = locate(frame, entry.clock)
+        entry.clock = max(entry.clock, slot)
+        entry.session.accept(slot, frame, context)
+
+    def flush(self) -> None:
+        for entry in reversed(self._entries):
+            if entry.session:
+                entry.session.flush()
+
+    def _find(self, frame: Frame) -> Entry | None:
+        """Of the sender's sessions, the one that begins last before the frame."""
+        fitting = (
+            entry
+            for entry in self._entries
+            if entry.sender == sender_of(frame)
+            and (frame.checksum or entry.first_slot <= locate(frame, entry.clock))
+        )
+        return max(fitting, key=lambda entry: entry.first_slot, default=None)
+
+    def _leaps(self, frame: Frame, entry: Entry) -> bool:
+        return not frame.checksum and locate(frame, entry.clock) > entry.clock + self.near
+
+    def _join(self, frame: Frame) -> Entry:
+        sender, slot = sender_of(frame), locate(frame, 0)
+        if self._entries and all(entry.sender != sender for entry in self._entries):
+            self._stats.restarts += 1
+            self._advice.note_new_sender(self._stats.restarts, frame.session)
+        if slot > self.near:  # a receiver that tunes in to a running session has not lost its past
+            return Entry(sender, slot - self._tau, -1, self._open(0, slot))
+        return Entry(sender, 0, -1, self._open(0, 0))
+
+    def _leap(self, frame: Frame, left: Entry) -> Entry:
+        if left.session:
+            left.session.flush()
+        return Entry(left.sender, locate(frame, left.clock) - self._tau, left.clock, None)
+
+    def _open(self, first: int, counted_from: int) -> Session:
+        shared = self._tau, self._ordered, self._stats, self._advice, self._emit
+        return Session(self._format, self._diagonals.empty_copy(), *shared, first, counted_from)
+
+    def _tend_the_others(self) -> None:
+        del self._entries[REMEMBERED_SESSIONS:]
+        for entry in self._entries[OPEN_SESSIONS:]:
+            if entry.session:
+                entry.session.flush()
+                entry.session = None
+        for others, entry in enumerate(self._entries[1:], 1):  # so many were heard since it was
+            if (
+                entry.session is None
+                or (silence := self._frames - entry.heard_at) > LONGEST_SILENCE
+            ):
+                break
+            if silence == LONGEST_SILENCE:
+                entry.session.flush()
+            elif silence >= others * self._tau and self._frames > entry.takes_turns_until:
+                # It has probably ended. In case it is only slow, its gaps stay open.
+                entry.session.deliver_held()
+
+
+def sender_of(frame: Frame) -> Sender:
+    return frame.session, frame.checksum
+
+
+def locate(frame: Frame, clock: int) -> int:
+    """The frame's slot, counted without wrapping, that is nearest to the clock."""
+    if not frame.wrapped:
+        return frame.slot
+    if clock < LAP:
+        return LAP + frame.slot
+    return clock + (frame.slot - clock + LAP // 2) % LAP - LAP // 2

@@ -1,0 +1,80 @@
+"""Links that format 1 does not suit: nothing wrong comes out, and the log says what to do."""
+
+import random
+
+import pytest
+from flowgraph import Chain
+from gnuradio import streamcode as sc
+from gnuradio.streamcode import channels
+from support import contents, decode, encode, erased_slots, frames_counted, payloads, without
+
+CODE = sc.design(4, 8, 11)
+
+
+def padded(frames, multiple=16, filling=b"\0"):
+    return [frame + filling * (-len(frame) % multiple) for frame in frames]
+
+
+def jittered(frames, slots):
+    generator = random.Random(0)
+    order = sorted(range(len(frames)), key=lambda slot: slot + generator.uniform(0, slots))
+    return [frames[slot] for slot in order]
+
+
+@pytest.mark.parametrize("checksum", [True, False])
+@pytest.mark.parametrize("filling", [b"\0", b"\x55"])
+@pytest.mark.parametrize("sizes", [[100], [97], [4, 36, 100], range(200)], ids=str)
+def test_padded_frames_give_nothing_wrong(impl, caplog, checksum, filling, sizes):
+    sent = payloads(200, sizes)
+    frames = padded(encode(impl.Encoder(CODE, checksum, session=1), sent), 16, filling)
+    arriving = without(frames, erased_slots(channels.Bernoulli(0.05), len(frames)))
+    decoder = impl.Decoder(CODE)
+    assert all(packet.payload == sent[packet.slot] for packet in decode(decoder, arriving))
+    assert frames_counted(decoder.stats) == len(arriving)
+    (line,) = caplog.messages
+    assert "pads" in line and "link_receiver" in line
+
+
+@pytest.mark.parametrize("code", [CODE, sc.design(2, 4, 5, "A"), sc.design(1, 2, 4)], ids=str)
+def test_padding_gives_nothing_wrong_even_if_loss_hides_the_true_width(impl, code):
+    sent = payloads(150, [100])
+    frames = [frame + bytes(code.b) for frame in encode(sc.Encoder(code, False, session=1), sent)]
+    slots = [slot for slot in range(20, 150) if slot % (code.n - 1)]
+    packets = decode(impl.Decoder(code), [frames[slot] for slot in slots])
+    assert all(packet.payload == sent[packet.slot] for packet in packets)
+    assert {packet.slot for packet in packets} >= set(slots)
+
+
+def test_a_frame_replaces_what_bad_parity_made_of_its_packet(impl):
+    code, sent = sc.design(1, 1, 4), payloads(20, [23])
+    frames = encode(sc.Encoder(code, False, session=1), sent)
+    frames[11] = frames[11][:-1] + bytes([frames[11][-1] ^ 1])
+    script = [*frames[:10], *frames[11:15], frames[10], *frames[15:]]
+    assert all(each.payload == sent[each.slot] for each in decode(impl.Decoder(code), script))
+
+
+@pytest.mark.parametrize("checksum", [True, False])
+def test_a_lossy_link_that_neither_pads_nor_reorders_gets_no_advice(impl, caplog, checksum):
+    sent = payloads(400, (0, 3, 100, 700))
+    frames = encode(sc.Encoder(CODE, checksum, session=1), sent)
+    erased = erased_slots(channels.SlidingWindow(4, 8, 12), len(frames))
+    assert contents(decode(impl.Decoder(CODE), without(frames, erased))) == sent
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(("slots", "lines"), [(10, 0), (40, 1)])
+def test_reordering_past_the_deadline_is_named_once(impl, caplog, slots, lines):
+    decoder = impl.Decoder(CODE)
+    decode(decoder, jittered(encode(sc.Encoder(CODE), payloads(300)), slots))
+    assert (decoder.stats.lost > 0) == bool(lines)
+    assert len(caplog.messages) == lines
+    assert all("reorders" in line and "link_receiver" in line for line in caplog.messages)
+
+
+def test_the_decoder_block_gives_the_same_advice(impl, capfd):
+    first, second = (encode(sc.Encoder(CODE, session=n), payloads(200, [100])) for n in (1, 2))
+    Chain(impl.pdu_decoder(CODE)).run(jittered(first, 40) + second[:5] + padded(second[5:]))
+    log = "".join(capfd.readouterr())
+    assert [log.count(words) for words in ("reorders", "new sender has session 2", "pads")] == [
+        1
+    ] * 3
