@@ -8,6 +8,11 @@ parameters:
     label: Length tag
     dtype: string
     default: 'packet_len'
+-   id: max_backlog_bytes
+    label: Max backlog (bytes)
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -19,14 +24,17 @@ outputs:
 
 asserts:
 - ${ length_tag != '' }
+- ${ max_backlog_bytes >= 0 }
 
 templates:
     imports: from gnuradio import streamcode
-    make: streamcode.pdu_to_stream(${length_tag})
+    make: streamcode.pdu_to_stream(${length_tag}, ${max_backlog_bytes})
 
 documentation: |-
     Writes PDUs of bytes as a tagged stream, for a modulator. Metadata becomes tags.
 
     Use it in place of PDU to Tagged Stream, which drops its backlog when the modulator is slow or the source ends, and stops on an empty PDU.
+
+    Max backlog: while more bytes than this wait for a slow modulator, the oldest PDUs are dropped, counted and logged. With 0 there is no limit, and none is lost.
 
 file_format: 1

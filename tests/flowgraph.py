@@ -7,6 +7,7 @@ import threading
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
+from gnuradio import streamcode as sc
 
 PATIENCE = 60
 """Seconds after which an event that has not come is a failure."""
@@ -62,6 +63,32 @@ class Sink(gr.basic_block):
         return [pmt.to_python(message) for message in self.messages]
 
 
+class ByteSink(gr.sync_block):
+    """Keeps the bytes of each start apart, and lets a test wait for them."""
+
+    def __init__(self):
+        super().__init__("byte_sink", [np.uint8], None)
+        self.runs, self.awaited, self.arrival = [], 0, threading.Condition()
+
+    def start(self):
+        self.runs.append(bytearray())
+        return True
+
+    def work(self, input_items, _output_items):
+        with self.arrival:
+            self.runs[-1] += input_items[0].tobytes()
+            self.arrival.notify_all()
+        return len(input_items[0])
+
+    def wait_for(self, count):
+        """Wait for so many bytes of the next start."""
+        with self.arrival:
+            assert self.arrival.wait_for(
+                lambda: sum(map(len, self.runs[self.awaited :])) >= count, PATIENCE
+            )
+        self.awaited += 1
+
+
 class Chain:
     """PDU blocks in a row, with a sink at the end."""
 
@@ -94,6 +121,16 @@ class Chain:
 
 def tag(offset, key, value=True):
     return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+
+
+def with_tail(impl, data, code, size):
+    """The reference encoder cannot see the end of its input, so it is given the zeros."""
+    return data if impl is sc else data + bytes(-len(data) % size + code.tau * size)
+
+
+def stream_row(impl, code, size, model):
+    channel = impl.stream_erasure_channel(model, code.coded_size(size))
+    return impl.stream_encoder(code, size), channel, impl.stream_decoder(code, size)
 
 
 def run_stream(data, *row, tags=(), most_items=None):

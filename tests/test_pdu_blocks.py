@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import pmt
 import pytest
-from flowgraph import Chain, finish, metadata_of, payload_of, pdu, post
+from flowgraph import PATIENCE, ByteSink, Chain, finish, metadata_of, payload_of, pdu, post
 from gnuradio import blocks, gr
 from gnuradio import pdu as stock_pdu
 from gnuradio import streamcode as sc
@@ -223,7 +223,7 @@ def test_a_rough_link_through_the_decoder_block(impl):
     decoder = impl.pdu_decoder(CODE)
     assert Chain(decoder).run(script).payloads == old + new + later
     stats = decoder.stats()
-    assert (stats.restarts, stats.late, stats.corrupt) == (1, 1, 1)
+    assert (stats.restarts, stats.late, stats.corrupt) == (1, 0, 1)
     assert 10**9 - 100 < stats.lost < 10**9
 
 
@@ -295,3 +295,33 @@ def test_pdu_to_stream_keeps_its_whole_backlog():
     assert [value for key, value in tags if key == "length"] == list(map(len, sent))
     assert ("snr", 3) in tags[:2]
     assert source.dropped() == 2
+
+
+@pytest.mark.parametrize(("limit", "kept"), [(1000, 10), (1099, 10), (1, 1)])
+def test_pdu_to_stream_with_a_limit_drops_the_oldest(limit, kept, capfd):
+    sent, source = payloads(50, [100]), sc.pdu_to_stream(max_backlog_bytes=limit)
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    post(source, sent)
+    finish(source)
+    graph.connect(source, sink)
+    graph.run()
+    assert bytes(sink.data()) == b"".join(sent[-kept:])
+    assert source.dropped() == 50 - kept
+    assert "max_backlog_bytes" in log_lines(capfd)[0]
+
+
+def test_pdu_to_stream_behind_a_stalled_modem_finishes_the_pdu_that_it_began():
+    long, sent = payloads(1, [500_000])[0], payloads(50, [100])
+    source, sink, graph = sc.pdu_to_stream("length", 1000), ByteSink(), gr.top_block()
+    graph.connect(source, sink)
+    post(source, [long])
+    graph.start(1000)
+    with sink.arrival:  # which stalls the sink
+        sink.wait_for(1)
+        post(source, sent)
+        deadline = time.monotonic() + PATIENCE
+        while source.dropped() < 49:
+            assert time.monotonic() < deadline
+    finish(source)
+    graph.wait()
+    assert sink.runs == [long + sent[-1]]

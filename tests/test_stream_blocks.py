@@ -2,23 +2,13 @@
 
 import numpy as np
 import pytest
-from flowgraph import run_stream, tag
+from flowgraph import run_stream, stream_row, tag, with_tail
 from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.channels import Bernoulli, GilbertElliott, Periodic, SlidingWindow, Trace
 from support import earliest_delay, erased_slots, payloads
 
 CODE = sc.design(4, 8, 11)
-
-
-def with_tail(impl, data, code, size):
-    """The reference encoder cannot see the end of its input, so it is given the zeros."""
-    return data if impl is sc else data + bytes(-len(data) % size + code.tau * size)
-
-
-def row(impl, code, size, model):
-    channel = impl.stream_erasure_channel(model, code.coded_size(size))
-    return impl.stream_encoder(code, size), channel, impl.stream_decoder(code, size)
 
 
 @pytest.mark.parametrize("size", [1, 7, 188, 1316, 65_000])
@@ -29,7 +19,7 @@ def test_a_file_comes_back(impl, size, tmp_path, capfd):
         blocks.file_source(1, str(tmp_path / "in")),
         blocks.file_sink(1, str(tmp_path / "out")),
     )
-    graph, chain = gr.top_block(), row(impl, CODE, size, Periodic(8, 16))
+    graph, chain = gr.top_block(), stream_row(impl, CODE, size, Periodic(8, 16))
     graph.connect(source, *chain, sink)
     graph.run()
     sink.close()
@@ -74,7 +64,7 @@ def test_the_tail_is_padded_and_both_implementations_agree(arguments, length):
 def test_the_reference_encoder_writes_no_tail():
     (data,) = payloads(1, [20 * 8 + 3])
     assert (
-        run_stream(data, *row(sc.reference, CODE, 8, Bernoulli(0)))[0]
+        run_stream(data, *stream_row(sc.reference, CODE, 8, Bernoulli(0)))[0]
         == data[: (20 - CODE.tau) * 8]
     )
 
@@ -89,7 +79,7 @@ def test_losses_and_tags_do_not_depend_on_the_scheduler(impl, most_items):
     data = with_tail(impl, b"".join(sent), code, size)
     out, tags = run_stream(
         data,
-        *row(impl, code, size, model),
+        *stream_row(impl, code, size, model),
         tags=[tag(*each) for each in marks],
         most_items=most_items,
     )
@@ -107,8 +97,16 @@ def test_a_tag_on_the_parity_stays_with_its_packet(impl):
 def test_a_packet_lost_on_one_hop_stays_tagged_over_the_next(impl, second_hop):
     code = sc.design(1, 1, 1)
     data = with_tail(impl, b"ab\0de", code, 1)
-    out = run_stream(data, *row(impl, code, 1, Trace(second_hop)), tags=[tag(2, "erased")])
+    out = run_stream(data, *stream_row(impl, code, 1, Trace(second_hop)), tags=[tag(2, "erased")])
     assert out == (b"ab\0de", [(2, "erased", True)])
+
+
+def test_an_erased_tag_that_is_false_erases_nothing(impl):
+    code, tags = sc.design(1, 1, 1), [tag(2 * slot, "erased", False) for slot in range(6)]
+    coded, _ = run_stream(b"abcde", sc.stream_encoder(code, 1))
+    channel, decoder = impl.stream_erasure_channel(Trace([0, 1]), 2), impl.stream_decoder(code, 1)
+    assert run_stream(coded, channel, decoder, tags=tags) == (b"abcde", [])
+    assert decoder.stats() == sc.DecoderStats(received=4, recovered=1)
 
 
 def test_a_channel_of_the_wrong_frame_size_is_warned_of(impl, capfd):

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gnuradio/block.h>
+
 namespace gr::streamcode {
 
 /*!
@@ -8,5 +10,15 @@ namespace gr::streamcode {
  * theirs.
  */
 constexpr long frame_buffer_bytes = 128 << 10;
+
+/*!
+ * Call this from start(). GNU Radio records the size that it gave as the block's maximum,
+ * and gives a block that has a maximum no more than the default at the next start.
+ */
+inline void keep_frame_buffer(gr::block& block)
+{
+    if (block.max_output_buffer(0) >= frame_buffer_bytes)
+        block.set_max_output_buffer(0, -1);
+}
 
 } // namespace gr::streamcode

@@ -17,7 +17,7 @@ pdu_block::pdu_block()
     // What stop() publishes is often lost, so the tail goes out before "done" is obeyed.
     set_msg_handler(d_system_port, [this](const pmt::pmt_t& message) {
         if (pmt::is_pair(message) && pmt::eq(pmt::car(message), d_pmt_done))
-            drain_and_flush();
+            guarded([this] { drain_and_flush(); });
         system_handler(message);
     });
 }
@@ -28,7 +28,7 @@ void pdu_block::drain_and_flush()
         const pmt::pmt_t message = delete_head_nowait(symbols().in);
         if (!message)
             break;
-        handle(message);
+        guarded([&] { handle(message); });
     }
     const std::lock_guard lock(d_mutex);
     on_flush();

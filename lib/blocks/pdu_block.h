@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blocks/exception_guard.h"
 #include "blocks/pdu.h"
 #include "blocks/symbols.h"
 #include "blocks/warnings.h"
@@ -9,11 +10,30 @@
 
 namespace gr::streamcode {
 
-//! What the PDU blocks share: the ports "in", "out" and "stats", and an orderly end.
+/*!
+ * What the PDU blocks share: the ports "in", "out" and "stats", and an orderly end.
+ *
+ * What a handler or a timer's callback throws is logged, and the block goes on.
+ */
 class pdu_block : virtual public gr::block
 {
 protected:
     pdu_block();
+
+    //! Hides GNU Radio's, so that every handler is guarded.
+    template <class Handler>
+    void set_msg_handler(const pmt::pmt_t& port, Handler handler)
+    {
+        gr::block::set_msg_handler(port, [this, handler](const pmt::pmt_t& message) {
+            guarded([&] { handler(message); });
+        });
+    }
+
+    template <class Work>
+    void guarded(Work&& work)
+    {
+        d_guard.run(*d_logger, work);
+    }
 
     // These three are called with d_mutex held.
     virtual void on_message(const pmt::pmt_t& message) = 0;
@@ -29,9 +49,12 @@ protected:
     mutable std::mutex d_mutex;
 
 private:
+    friend class silence_timer;
+
     void handle(const pmt::pmt_t& message);
 
     uint64_t d_handled = 0;
+    exception_guard d_guard;
     backlog_watch d_backlog;
 };
 

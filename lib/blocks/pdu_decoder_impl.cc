@@ -18,7 +18,7 @@ public:
               "pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_code_name(c.name()),
           d_decoder(c, ordered),
-          d_timeout("timeout_ms", timeout_ms, d_mutex, [this] { return on_timeout(); })
+          d_timeout("timeout_ms", timeout_ms, *this, [this] { return on_timeout(); })
     {
         message_port_register_out(symbols().lost);
     }
@@ -113,6 +113,8 @@ private:
                            code_name,
                            d_code_name);
     }
+
+    void on_warning(const std::string& text) override { d_logger->warn("{}", text); }
 
     pmt::pmt_t counters() const override
     {

@@ -15,7 +15,7 @@ public:
         : gr::block(
               "pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_encoder(c, options),
-          d_idle("idle_ms", idle_ms, d_mutex, [this] { return on_idle(); })
+          d_idle("idle_ms", idle_ms, *this, [this] { return on_idle(); })
     {
         message_port_register_in(symbols().flush);
         set_msg_handler(symbols().flush,
@@ -67,10 +67,11 @@ private:
                                " bytes: the largest that fits is " +
                                std::to_string(max_payload()) + ".");
         } else {
-            d_stats.packets++;
             uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(packet->bytes));
-            send(packet->metadata, d_encoder.encode(packet->data, packet->bytes, frame));
+            const size_t bytes = d_encoder.encode(packet->data, packet->bytes, frame);
+            d_stats.packets++;
             d_idle.note_input();
+            send(packet->metadata, bytes);
         }
     }
 

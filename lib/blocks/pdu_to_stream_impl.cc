@@ -1,5 +1,6 @@
 #include <gnuradio/streamcode/pdu_to_stream.h>
 
+#include "blocks/exception_guard.h"
 #include "blocks/pdu.h"
 #include "blocks/symbols.h"
 #include "blocks/warnings.h"
@@ -16,17 +17,26 @@ namespace {
 class pdu_to_stream_impl : public pdu_to_stream
 {
 public:
-    explicit pdu_to_stream_impl(const std::string& length_tag)
+    pdu_to_stream_impl(const std::string& length_tag, size_t max_backlog_bytes)
         : gr::block(
               "pdu_to_stream", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
-          d_length_tag(pmt::intern(length_tag))
+          d_length_tag(pmt::intern(length_tag)),
+          d_max_backlog_bytes(max_backlog_bytes)
     {
         message_port_register_in(symbols().in);
-        set_msg_handler(symbols().in,
-                        [this](const pmt::pmt_t& message) { keep(message); });
+        set_msg_handler(symbols().in, [this](const pmt::pmt_t& message) {
+            d_guard.run(*d_logger, [&] { keep(message); });
+        });
     }
 
-    uint64_t dropped() const override { return d_dropped; }
+    // A restart empties the buffers, and the rest of a PDU is no use without its start.
+    bool start() override
+    {
+        d_offset = 0;
+        return true;
+    }
+
+    uint64_t dropped() const override { return d_malformed + d_pushed_out; }
 
     int general_work(int noutput_items,
                      gr_vector_int&,
@@ -45,7 +55,7 @@ public:
             written += count;
             d_offset = (d_offset + count) % packet.bytes;
             if (d_offset == 0)
-                d_waiting.pop_front();
+                remove(0);
         }
         return written;
     }
@@ -53,14 +63,37 @@ public:
 private:
     void keep(const pmt::pmt_t& message)
     {
-        if (const auto packet = read_pdu(message); !packet || packet->bytes == 0) {
+        const auto packet = read_pdu(message);
+        if (!packet || packet->bytes == 0) {
             warn_sparingly(*d_logger,
-                           ++d_dropped,
+                           ++d_malformed,
                            "Dropped a message that is empty or not a PDU of bytes.");
             return;
         }
         d_waiting.push_back(message);
-        d_backlog.note(*d_logger, d_waiting.size());
+        d_waiting_bytes += packet->bytes;
+        if (d_max_backlog_bytes > 0)
+            limit_backlog();
+        else
+            d_backlog.note(*d_logger, d_waiting.size());
+    }
+
+    void limit_backlog()
+    {
+        const size_t oldest = d_offset > 0 ? 1 : 0; // that has not begun
+        while (d_waiting_bytes - d_offset > d_max_backlog_bytes &&
+               oldest + 1 < d_waiting.size()) {
+            remove(oldest);
+            warn_sparingly(*d_logger,
+                           ++d_pushed_out,
+                           "Dropped the oldest PDU: more than max_backlog_bytes wait.");
+        }
+    }
+
+    void remove(size_t place)
+    {
+        d_waiting_bytes -= pmt::length(pmt::cdr(d_waiting[place]));
+        d_waiting.erase(d_waiting.begin() + place);
     }
 
     void add_tags(const pdu& packet, uint64_t offset)
@@ -72,17 +105,21 @@ private:
     }
 
     const pmt::pmt_t d_length_tag;
+    const size_t d_max_backlog_bytes;
     std::deque<pmt::pmt_t> d_waiting;
+    size_t d_waiting_bytes = 0;
     size_t d_offset = 0; //!< into the first waiting PDU
-    std::atomic<uint64_t> d_dropped = 0;
+    std::atomic<uint64_t> d_malformed = 0, d_pushed_out = 0;
+    exception_guard d_guard;
     backlog_watch d_backlog;
 };
 
 } // namespace
 
-pdu_to_stream::sptr pdu_to_stream::make(const std::string& length_tag)
+pdu_to_stream::sptr pdu_to_stream::make(const std::string& length_tag,
+                                        size_t max_backlog_bytes)
 {
-    return gnuradio::make_block_sptr<pdu_to_stream_impl>(length_tag);
+    return gnuradio::make_block_sptr<pdu_to_stream_impl>(length_tag, max_backlog_bytes);
 }
 
 } // namespace gr::streamcode

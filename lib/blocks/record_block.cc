@@ -14,6 +14,24 @@ record_block::record_block(size_t in_bytes, size_t out_bytes)
     set_tag_propagation_policy(TPP_DONT);
 }
 
+bool record_block::start()
+{
+    d_partial.clear();
+    d_record_tags.clear();
+    d_unsent = 0;
+    if (d_has_read)
+        on_restart();
+    return true;
+}
+
+void record_block::mark(std::vector<tag_t>& tags, const pmt::pmt_t& key)
+{
+    tag_t& tag = tags.emplace_back();
+    tag.offset = 0;
+    tag.key = key;
+    tag.value = pmt::PMT_T;
+}
+
 void record_block::forecast(int, gr_vector_int& required)
 {
     // Asking for input that will never come would end the block before its tail.
@@ -34,7 +52,18 @@ int record_block::general_work(int noutput_items,
 {
     const auto* in = static_cast<const uint8_t*>(input_items[0]);
     auto* out = static_cast<uint8_t*>(output_items[0]);
-    const size_t available = ninput_items[0], room = noutput_items;
+    int result = WORK_DONE; // after an error, since the stream has lost its place
+    d_guard.run(*d_logger,
+                [&] { result = convert_all(in, ninput_items[0], out, noutput_items); });
+    return result;
+}
+
+int record_block::convert_all(const uint8_t* in,
+                              size_t available,
+                              uint8_t* out,
+                              size_t room)
+{
+    d_has_read |= available > 0;
     const uint64_t first_in = nitems_read(0), first_out = nitems_written(0);
     const bool ended = available == 0 && input_has_ended();
     get_tags_in_range(d_incoming, 0, first_in, first_in + available);
@@ -47,7 +76,8 @@ int record_block::general_work(int noutput_items,
         std::copy_n(d_staged.end() - d_unsent, sent, out + written);
         d_unsent -= sent;
         written += sent;
-        if (written == room)
+        // Ending on a whole record keeps the reader aligned if a restart comes.
+        if (written > 0 && room - written < d_out_bytes)
             break;
 
         const uint8_t* record = in + read;

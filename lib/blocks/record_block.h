@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blocks/exception_guard.h"
 #include <gnuradio/block.h>
 
 namespace gr::streamcode {
@@ -13,6 +14,8 @@ namespace gr::streamcode {
 class record_block : virtual public gr::block
 {
 public:
+    bool start() override;
+
     void forecast(int noutput_items, gr_vector_int& required) override;
 
     int general_work(int noutput_items,
@@ -35,7 +38,14 @@ protected:
      */
     virtual bool wants_padding(size_t /*leftover*/) { return false; }
 
+    //! A restart has emptied GNU Radio's buffers. The next byte begins a record.
+    virtual void on_restart() = 0;
+
+    //! Adds a tag with the value true to the first byte of a record.
+    static void mark(std::vector<tag_t>& tags, const pmt::pmt_t& key);
+
 private:
+    int convert_all(const uint8_t* in, size_t available, uint8_t* out, size_t room);
     bool input_has_ended();
 
     const size_t d_in_bytes, d_out_bytes;
@@ -43,6 +53,8 @@ private:
     std::vector<uint8_t> d_staged;  //!< an output record, whose last d_unsent bytes wait
     size_t d_unsent = 0;
     std::vector<tag_t> d_incoming, d_record_tags;
+    bool d_has_read = false;
+    exception_guard d_guard;
 };
 
 } // namespace gr::streamcode

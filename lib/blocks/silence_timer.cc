@@ -13,9 +13,9 @@ constexpr int longest_period_ms = 24 * 3600 * 1000;
 
 silence_timer::silence_timer(const char* name,
                              double period_ms,
-                             std::mutex& mutex,
+                             pdu_block& block,
                              std::function<bool()> on_silence)
-    : d_name(name), d_mutex(mutex), d_on_silence(std::move(on_silence))
+    : d_name(name), d_block(block), d_on_silence(std::move(on_silence))
 {
     set_period_ms(period_ms);
 }
@@ -23,7 +23,7 @@ silence_timer::silence_timer(const char* name,
 void silence_timer::start()
 {
     stop();
-    const std::lock_guard lock(d_mutex);
+    const std::lock_guard lock(d_block.d_mutex);
     d_running = true;
     wind();
     d_thread = std::thread([this] { run(); });
@@ -32,7 +32,7 @@ void silence_timer::start()
 void silence_timer::stop()
 {
     {
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(d_block.d_mutex);
         d_running = false;
     }
     d_changed.notify_one();
@@ -69,7 +69,7 @@ void silence_timer::wind()
 
 void silence_timer::run()
 {
-    std::unique_lock lock(d_mutex);
+    std::unique_lock lock(d_block.d_mutex);
     while (d_running) {
         if (!d_armed || d_period_ms == 0) {
             d_changed.wait(lock);
@@ -77,7 +77,7 @@ void silence_timer::run()
                    clock::now() < deadline) {
             d_changed.wait_until(lock, deadline);
         } else {
-            d_armed = d_on_silence();
+            d_block.guarded([this] { d_armed = d_on_silence(); });
             wind();
             // Always wait, so that even a tiny period leaves the mutex to the block.
             d_changed.wait_until(lock, clock::time_point(d_deadline));

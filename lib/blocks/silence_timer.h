@@ -1,5 +1,7 @@
 #pragma once
 
+#include "blocks/pdu_block.h"
+
 #include <chrono>
 #include <condition_variable>
 #include <functional>
@@ -21,7 +23,7 @@ public:
     //! \p name is the setting's, for errors. A period of 0 turns the timer off.
     silence_timer(const char* name,
                   double period_ms,
-                  std::mutex& mutex,
+                  pdu_block& block,
                   std::function<bool()> on_silence);
     ~silence_timer() { stop(); }
 
@@ -41,7 +43,7 @@ private:
     void run();
 
     const char* const d_name;
-    std::mutex& d_mutex;
+    pdu_block& d_block;
     const std::function<bool()> d_on_silence;
     double d_period_ms = 0;
     clock::time_point d_deadline;

@@ -7,16 +7,17 @@
 
 #include <algorithm>
 #include <atomic>
+#include <utility>
 
 namespace gr::streamcode {
 namespace {
 
 //! Returns whether there was such a tag.
-bool remove_erased(std::vector<tag_t>& tags)
+bool remove(std::vector<tag_t>& tags, const pmt::pmt_t& key)
 {
     const size_t before = tags.size();
-    const auto is_erased = [](const tag_t& tag) { return tag.key == symbols().erased; };
-    tags.erase(std::remove_if(tags.begin(), tags.end(), is_erased), tags.end());
+    const auto has_key = [&](const tag_t& tag) { return tag.key == key; };
+    tags.erase(std::remove_if(tags.begin(), tags.end(), has_key), tags.end());
     return tags.size() < before;
 }
 
@@ -37,15 +38,36 @@ public:
     decoder_stats stats() const override { return { d_received, d_recovered, d_lost }; }
 
 private:
+    using past = headerless_decoder::past;
+
+    void on_restart() override { d_restarted = true; }
+
+    //! Only the encoder's tag shows that no packets came before the first frame.
+    void follow_restart(std::vector<tag_t>& tags)
+    {
+        const bool restarted = std::exchange(d_restarted, false);
+        const bool tagged = remove(tags, symbols().encoder_restart);
+        if (!restarted && !tagged)
+            return;
+        if (!tagged)
+            d_logger->warn("Restarted without the encoder. The input must resume at the "
+                           "start of a frame, or the packets will be wrong.");
+        d_decoder.restart(tagged ? past::zeros : past::unknown);
+        for (std::vector<tag_t>& waiting : d_waiting_tags)
+            waiting.clear();
+    }
+
     bool convert(const uint8_t* frame, uint8_t* packet, std::vector<tag_t>& tags) override
     {
+        follow_restart(tags);
         for (const tag_t& tag : tags)
-            if (tag.key == symbols().erased && tag.offset != 0)
+            if (says_erased(tag) && tag.offset != 0)
                 warn_sparingly(*d_logger,
                                ++d_misplaced,
                                "An erased tag is inside a frame. The channel's frame "
                                "size must be code.coded_size(packet_bytes).");
-        const bool erased = remove_erased(tags);
+        const bool erased = std::any_of(tags.begin(), tags.end(), says_erased);
+        remove(tags, symbols().erased);
         for (tag_t& tag : tags) {
             // One on the parity moves to the packet's last byte.
             tag.offset = std::min<uint64_t>(tag.offset, d_packet_bytes - 1);
@@ -67,11 +89,8 @@ private:
             break;
         case outcome::lost:
             d_lost++;
-            remove_erased(tags);
-            tags.emplace_back();
-            tags.back().offset = 0;
-            tags.back().key = symbols().erased;
-            tags.back().value = pmt::PMT_T;
+            remove(tags, symbols().erased);
+            mark(tags, symbols().erased);
             break;
         }
         return true;
@@ -81,6 +100,7 @@ private:
     const size_t d_packet_bytes;
     std::vector<std::vector<tag_t>> d_waiting_tags; //!< of the last tau frames, as a ring
     size_t d_oldest = 0;
+    bool d_restarted = false;
     uint64_t d_misplaced = 0;
     std::atomic<uint64_t> d_received = 0, d_recovered = 0, d_lost = 0;
 };

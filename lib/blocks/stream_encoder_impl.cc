@@ -5,6 +5,9 @@
 #include "blocks/symbols.h"
 #include "diagonal/headerless.h"
 
+#include <optional>
+#include <utility>
+
 namespace gr::streamcode {
 namespace {
 
@@ -15,21 +18,38 @@ public:
         : gr::block(
               "stream_encoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           record_block(packet_bytes, c.coded_size(packet_bytes)),
-          d_encoder(c, packet_bytes),
-          d_tau(c.tau())
+          d_code(c),
+          d_packet_bytes(packet_bytes),
+          d_encoder(std::in_place, c, packet_bytes)
     {
         set_min_output_buffer(0, frame_buffer_bytes);
         set_relative_rate(c.coded_size(packet_bytes), packet_bytes);
     }
 
+    bool start() override
+    {
+        keep_frame_buffer(*this);
+        return record_block::start();
+    }
+
 private:
+    void on_restart() override
+    {
+        d_encoder.emplace(d_code, d_packet_bytes);
+        d_tail_due = 0;
+        d_in_tail = false;
+        d_restarted = true;
+    }
+
     bool convert(const uint8_t* packet, uint8_t* frame, std::vector<tag_t>& tags) override
     {
         for (tag_t& tag : tags)
             if (tag.key == symbols().erased)
                 tag.key = symbols().erased_earlier;
-        d_encoder.encode(packet, frame);
-        d_tail_due = d_in_tail ? d_tail_due - 1 : d_tau;
+        if (std::exchange(d_restarted, false))
+            mark(tags, symbols().encoder_restart);
+        d_encoder->encode(packet, frame);
+        d_tail_due = d_in_tail ? d_tail_due - 1 : d_code.tau();
         d_in_tail = false;
         return true;
     }
@@ -40,8 +60,10 @@ private:
         return leftover > 0 || d_in_tail;
     }
 
-    headerless_encoder d_encoder;
-    const int d_tau;
+    const code d_code;
+    const size_t d_packet_bytes;
+    std::optional<headerless_encoder> d_encoder;
+    bool d_restarted = false;
     int d_tail_due = 0;     //!< frames of zero payload that the last packet still needs
     bool d_in_tail = false; //!< the next frame is one of them
 };

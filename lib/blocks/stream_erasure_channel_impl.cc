@@ -4,6 +4,7 @@
 #include "blocks/symbols.h"
 #include "channels/erasure_process.h"
 
+#include <algorithm>
 #include <cstring>
 #include <mutex>
 
@@ -25,6 +26,14 @@ public:
         if (frame_bytes == 0)
             throw std::invalid_argument("frame_bytes must be at least 1, not 0.");
         set_min_output_buffer(0, frame_buffer_bytes);
+    }
+
+    // A restart has emptied GNU Radio's buffers, so the next byte begins a frame.
+    bool start() override
+    {
+        keep_frame_buffer(*this);
+        d_left_in_frame = 0;
+        return true;
     }
 
     channel_stats stats() const override
@@ -68,7 +77,7 @@ private:
         if (!d_erasing)
             return;
         get_tags_in_range(d_upstream_tags, 0, offset, offset + 1, symbols().erased);
-        if (d_upstream_tags.empty())
+        if (std::none_of(d_upstream_tags.begin(), d_upstream_tags.end(), says_erased))
             add_item_tag(0, offset, symbols().erased, pmt::PMT_T);
     }
 

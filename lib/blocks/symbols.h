@@ -1,6 +1,6 @@
 #pragma once
 
-#include <pmt/pmt.h>
+#include <gnuradio/tags.h>
 
 namespace gr::streamcode {
 
@@ -18,12 +18,20 @@ struct symbol_table {
 
     //! On a frame: its packet was erased before it reached the encoder.
     const pmt::pmt_t erased_earlier = pmt::intern("erased_earlier");
+
+    //! On a frame: the encoder has started again, with only zeros before it.
+    const pmt::pmt_t encoder_restart = pmt::intern("encoder_restart");
 };
 
 inline const symbol_table& symbols()
 {
     static const symbol_table table;
     return table;
+}
+
+inline bool says_erased(const tag_t& tag)
+{
+    return tag.key == symbols().erased && !pmt::is_false(tag.value);
 }
 
 } // namespace gr::streamcode

@@ -4,13 +4,17 @@
 
 namespace gr::streamcode {
 
+inline bool is_power_of_ten(uint64_t count)
+{
+    while (count >= 10 && count % 10 == 0)
+        count /= 10;
+    return count == 1;
+}
+
 //! A fault is logged on its 1st, 10th, 100th... occurrence, so a flood gives few lines.
 inline void warn_sparingly(gr::logger& log, uint64_t count, const std::string& fault)
 {
-    uint64_t leading = count;
-    while (leading >= 10 && leading % 10 == 0)
-        leading /= 10;
-    if (leading == 1)
+    if (is_power_of_ten(count))
         log.warn("{} ({} so far)", fault, count);
 }
 

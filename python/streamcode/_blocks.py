@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from . import _checks, _native
 from ._records import ChannelStats, DecoderStats, EncoderStats, snapshot
 from .channels.model import Model, native_model
@@ -41,7 +43,7 @@ class pdu_encoder(_native.pdu_encoder):
         )
 
     def stats(self) -> EncoderStats:
-        return snapshot(EncoderStats, super().stats())
+        return snapshot(EncoderStats, self._stats())
 
 
 class pdu_decoder(_native.pdu_decoder):
@@ -63,7 +65,7 @@ class pdu_decoder(_native.pdu_decoder):
         )
 
     def stats(self) -> DecoderStats:
-        return snapshot(DecoderStats, super().stats())
+        return snapshot(DecoderStats, self._stats())
 
 
 class pdu_erasure_channel(_native.pdu_erasure_channel):
@@ -74,17 +76,24 @@ class pdu_erasure_channel(_native.pdu_erasure_channel):
 
     def set_model(self, model: Model) -> None:
         """Start another model at the next PDU. The flowgraph may be running."""
-        super().set_model(native_model(model))
+        self._set_model(native_model(model))
 
     def stats(self) -> ChannelStats:
-        return snapshot(ChannelStats, super().stats())
+        return snapshot(ChannelStats, self._stats())
 
 
 class pdu_to_stream(_native.pdu_to_stream):
-    """Writes the PDUs on "in" as a tagged byte stream for a modulator, and loses none."""
+    """Writes the PDUs on "in" as a tagged byte stream for a modulator.
 
-    def __init__(self, length_tag: str = "packet_len") -> None:
-        super().__init__(length_tag)
+    Args:
+        length_tag: The key of the tag that gives a PDU's length.
+        max_backlog_bytes: Drop and count the oldest PDUs while more than this waits. With 0
+            there is no limit, and none is lost.
+    """
+
+    def __init__(self, length_tag: str = "packet_len", max_backlog_bytes: int = 0) -> None:
+        limit = _checks.integer("max_backlog_bytes", max_backlog_bytes, 0, sys.maxsize)
+        super().__init__(length_tag, limit)
 
 
 class stream_encoder(_native.stream_encoder):
@@ -104,7 +113,7 @@ class stream_decoder(_native.stream_decoder):
         super().__init__(wire_code(code), _checks.packet_bytes(packet_bytes))
 
     def stats(self) -> DecoderStats:
-        return snapshot(DecoderStats, super().stats())
+        return snapshot(DecoderStats, self._stats())
 
 
 class stream_erasure_channel(_native.stream_erasure_channel):
@@ -116,7 +125,7 @@ class stream_erasure_channel(_native.stream_erasure_channel):
 
     def set_model(self, model: Model) -> None:
         """Start another model at the next frame. The flowgraph may be running."""
-        super().set_model(native_model(model))
+        self._set_model(native_model(model))
 
     def stats(self) -> ChannelStats:
-        return snapshot(ChannelStats, super().stats())
+        return snapshot(ChannelStats, self._stats())

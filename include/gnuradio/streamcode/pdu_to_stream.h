@@ -15,9 +15,15 @@ class pdu_to_stream : virtual public gr::block
 public:
     using sptr = std::shared_ptr<pdu_to_stream>;
 
-    static sptr make(const std::string& length_tag = "packet_len");
+    /*!
+     * \param length_tag the key of the tag that gives a PDU's length
+     * \param max_backlog_bytes drop the oldest PDUs while more than this waits, but never
+     *        the newest, or one that is partly written; 0 for no limit
+     */
+    static sptr make(const std::string& length_tag = "packet_len",
+                     size_t max_backlog_bytes = 0);
 
-    //! Messages that were empty, or no PDUs of bytes.
+    //! Messages that were empty, no PDUs of bytes, or pushed out of a full backlog.
     virtual uint64_t dropped() const = 0;
 };
 

@@ -24,6 +24,10 @@ auto bind_block(py::module_& m, const char* name)
 
 void bind_blocks(py::module_& m)
 {
+    // Python's own wrapper of a block is one owner, and a flowgraph is another.
+    m.def("is_in_flowgraph",
+          [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });
+
     py::class_<encoder_stats>(m, "EncoderStats")
         .def_readonly("packets", &encoder_stats::packets)
         .def_readonly("fillers", &encoder_stats::fillers)
@@ -35,23 +39,23 @@ void bind_blocks(py::module_& m)
         .def_readonly("malformed", &channel_stats::malformed);
 
     bind_block<pdu_encoder>(m, "pdu_encoder")
-        .def("stats", &pdu_encoder::stats)
+        .def("_stats", &pdu_encoder::stats)
         .def("max_payload", &pdu_encoder::max_payload)
         .def("idle_ms", &pdu_encoder::idle_ms)
         .def("set_idle_ms", &pdu_encoder::set_idle_ms, py::arg("idle_ms"));
     bind_block<pdu_decoder>(m, "pdu_decoder")
-        .def("stats", &pdu_decoder::stats)
+        .def("_stats", &pdu_decoder::stats)
         .def("timeout_ms", &pdu_decoder::timeout_ms)
         .def("set_timeout_ms", &pdu_decoder::set_timeout_ms, py::arg("timeout_ms"));
     bind_block<pdu_erasure_channel>(m, "pdu_erasure_channel")
-        .def("stats", &pdu_erasure_channel::stats)
-        .def("set_model", &pdu_erasure_channel::set_model);
+        .def("_stats", &pdu_erasure_channel::stats)
+        .def("_set_model", &pdu_erasure_channel::set_model);
     bind_block<pdu_to_stream>(m, "pdu_to_stream").def("dropped", &pdu_to_stream::dropped);
     bind_block<stream_encoder>(m, "stream_encoder");
-    bind_block<stream_decoder>(m, "stream_decoder").def("stats", &stream_decoder::stats);
+    bind_block<stream_decoder>(m, "stream_decoder").def("_stats", &stream_decoder::stats);
     bind_block<stream_erasure_channel, gr::sync_block>(m, "stream_erasure_channel")
-        .def("stats", &stream_erasure_channel::stats)
-        .def("set_model", &stream_erasure_channel::set_model);
+        .def("_stats", &stream_erasure_channel::stats)
+        .def("_set_model", &stream_erasure_channel::set_model);
 }
 
 } // namespace gr::streamcode

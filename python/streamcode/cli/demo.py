@@ -22,10 +22,17 @@ from .output import describe, print_facts
 
 PACKET_BYTES = {"erasure": 1200, "gmsk": 100}
 BUILT_IN_PACKETS = 600
+MOST_BYTES, MOST_PACKETS = 256 << 20, 1_000_000  # the demo keeps all of them in memory
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: built-in text")
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help=f"up to {MOST_BYTES >> 20} MiB and {MOST_PACKETS:,} packets (default: built-in text)",
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -56,11 +63,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    try:
+        return _demonstrate(options)
+    except MemoryError:
+        raise ValueError("There is not enough memory to send this. Try a smaller file.") from None
+
+
+def _demonstrate(options: argparse.Namespace) -> int:
     code, kernel = shared.code_from(options), kernel_name()
     size = PACKET_BYTES[options.link] if options.packet_bytes is None else options.packet_bytes
     size = _checks.packet_bytes(size)
     link, link_name = _make_link(options, code, size)
-    data = options.file.read_bytes() if options.file else _built_in_text(BUILT_IN_PACKETS * size)
+    data = _read(options.file, size) if options.file else _built_in_text(BUILT_IN_PACKETS * size)
     for written in filter(None, (options.output, options.plot)):
         if options.file and written.exists() and written.samefile(options.file):
             raise ValueError(f"{written} is the file to send, and would be overwritten.")
@@ -96,6 +110,19 @@ def run(options: argparse.Namespace) -> int:
     if options.plot:
         plot_timeline(options.plot, code, len(payloads), packets)
     return 0 if intact else 1
+
+
+def _read(file: Path, packet_bytes: int) -> bytes:
+    limit, data = min(MOST_BYTES, MOST_PACKETS * packet_bytes), bytearray()
+    with file.open("rb") as stream:
+        while len(data) <= limit and (more := stream.read(1 << 20)):
+            data += more
+    if len(data) > limit:
+        raise ValueError(
+            f"{file} is too long: the demo sends up to {MOST_BYTES >> 20} MiB, in up to "
+            f"{MOST_PACKETS:,} packets. The example file_stream.py takes a file of any size."
+        )
+    return bytes(data)
 
 
 def _make_link(options: argparse.Namespace, code: Code, packet_bytes: int) -> tuple[Any, str]:

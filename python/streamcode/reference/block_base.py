@@ -2,41 +2,69 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
-from .. import _checks
+from .. import _checks, _native
+from .advice import is_power_of_ten
 
 IN, OUT, STATS, SYSTEM = map(pmt.intern, ("in", "out", "stats", "system"))
 MESSAGES_PER_STATS = 100
 LONGEST_PERIOD_MS = 24 * 3600 * 1000
 
-_connected: set[Block] = set()
+_nameless: set[Block] = set()
+"""Blocks that only a flowgraph refers to. GNU Radio would crash if they were freed."""
+
+
+def _free_the_nameless(phase: str, _info: Any) -> None:
+    if phase == "start":
+        _nameless.difference_update([each for each in list(_nameless) if not each._is_connected()])
 
 
 class Block(gr.basic_block):
     def __init__(self, in_sig: Any = None, out_sig: Any = None) -> None:
         super().__init__(type(self).__name__, in_sig, out_sig)
-        self._lock = threading.RLock()
+        self._lock, self._failures = threading.RLock(), 0
+        if _free_the_nameless not in gc.callbacks:
+            gc.callbacks.append(_free_the_nameless)
 
-    def to_basic_block(self) -> Any:
-        # A connected block that no Python name refers to would crash the process.
-        _connected.add(self)
-        return super().to_basic_block()
+    def __del__(self) -> None:
+        if self._is_connected():
+            _nameless.add(self)
+
+    def _is_connected(self) -> bool:
+        return "gateway" in vars(self) and _native.is_in_flowgraph(self.gateway)
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """An exception that reaches GNU Radio ends the block's thread, and hangs the flowgraph."""
+        try:
+            yield
+        except Exception as error:
+            self._failures += 1
+            if is_power_of_ten(self._failures):
+                self.logger.error(
+                    f"Dropped the work in hand after an error: {error!r} ({self._failures} so far)"
+                )
 
     def _warn_sparingly(self, count: int, fault: str) -> None:
-        if str(count).rstrip("0") == "1":
+        if is_power_of_ten(count):
             self.logger.warn(f"{fault} ({count} so far)")
 
 
 class PduBlock(Block):
-    """Has the ports "in", "out" and "stats", and flushes before it ends."""
+    """Has the ports "in", "out" and "stats", and flushes before it ends.
+
+    What a handler or a timer's callback raises is logged, and the block goes on.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,6 +74,15 @@ class PduBlock(Block):
         self.message_port_register_out(STATS)
         self.set_msg_handler(IN, self._handle)
         self.set_msg_handler(SYSTEM, self._handle_system)
+
+    def set_msg_handler(self, port: Any, handler: Callable[[Any], None]) -> None:
+        def guarded(message: Any) -> None:
+            with self._guarded():
+                handler(message)
+
+        guarded.__name__ = f"_guarded_{port}"  # GNU Radio looks a handler up by its name
+        setattr(self, guarded.__name__, guarded)
+        super().set_msg_handler(port, guarded)
 
     def stats(self) -> Any:
         raise NotImplementedError
@@ -66,14 +103,16 @@ class PduBlock(Block):
 
     def _handle_system(self, message: Any) -> None:
         if pmt.is_pair(message) and pmt.eq(pmt.car(message), pmt.intern("done")):
-            self._drain_and_flush(message)
+            with self._guarded():
+                self._drain_and_flush(message)
         self.system_handler(message)
 
     def _drain_and_flush(self, _message: Any) -> None:
         for _ in range(self.nmsgs(IN)):  # other ports overtake what is queued here
             if (message := self.delete_head_nowait(IN)) is None:
                 break
-            self._handle(message)
+            with self._guarded():
+                self._handle(message)
         with self._lock:
             self._on_flush()
             self._publish_stats()
@@ -107,13 +146,13 @@ def read_pdu(message: Any) -> bytes | None:
 
 
 class SilenceTimer:
-    """Calls back, under the lock, after each period with no input while it returns True."""
+    """Calls back, under the block's lock, after each silent period while it returns True."""
 
     def __init__(
-        self, name: str, period_ms: float, lock: Any, on_silence: Callable[[], bool]
+        self, name: str, period_ms: float, block: Block, on_silence: Callable[[], bool]
     ) -> None:
-        self._name, self._on_silence = name, on_silence
-        self._changed = threading.Condition(lock)
+        self._name, self._block, self._on_silence = name, block, on_silence
+        self._changed = threading.Condition(block._lock)
         self._armed = False
         self._thread: threading.Thread | None = None
         self.set_period_ms(period_ms)
@@ -154,5 +193,7 @@ class SilenceTimer:
                 elif left > 0:
                     self._changed.wait(left)
                 else:
-                    self._armed, self._since = self._on_silence(), time.monotonic()
+                    with self._block._guarded():
+                        self._armed = self._on_silence()
+                    self._since = time.monotonic()
                     self._changed.wait(self.period_ms / 1000)

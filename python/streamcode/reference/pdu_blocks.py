@@ -45,7 +45,7 @@ class pdu_encoder(TimedBlock):
     ) -> None:
         super().__init__()
         self._encoder, self._stats = Encoder(code, checksum, mtu, session=session), EncoderStats()
-        self._timer = SilenceTimer("idle_ms", idle_ms, self._lock, self._on_idle)
+        self._timer = SilenceTimer("idle_ms", idle_ms, self, self._on_idle)
         self.message_port_register_in(FLUSH)
         self.set_msg_handler(FLUSH, self._drain_and_flush)
 
@@ -97,7 +97,8 @@ class pdu_decoder(TimedBlock):
     def __init__(self, code: Code, ordered: bool = True, timeout_ms: float = 0) -> None:
         super().__init__()
         self._decoder = Decoder(code, ordered)
-        self._timer = SilenceTimer("timeout_ms", timeout_ms, self._lock, self._on_timeout)
+        self._decoder._advice.warn = self.logger.warn
+        self._timer = SilenceTimer("timeout_ms", timeout_ms, self, self._on_timeout)
         self._foreign_codes: set[str | None] = set()
         self.message_port_register_out(LOST)
 
