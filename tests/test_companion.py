@@ -14,6 +14,19 @@ from support import GOLDEN, ROOT
 BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
 VARIABLE = "variable_streamcode_code"
 
+# The real NumPy, without its C interface in the place where GNU Radio's bindings look for it.
+NUMPY_OF_ANOTHER_RELEASE = """
+import os, sys
+path = sys.path[:]
+sys.path[:] = [folder for folder in path if folder != os.path.dirname(__file__)]
+del sys.modules["numpy"]
+import numpy
+sys.path[:] = path
+for name in ("numpy.core.multiarray", "numpy._core.multiarray"):
+    if name in sys.modules:
+        vars(sys.modules[name]).pop("_ARRAY_API", None)
+"""
+
 
 def write_flowgraph(folder, name, **blocks):
     """Each block is (id, parameters). Every port that must be connected gets a dummy."""
@@ -182,17 +195,17 @@ def test_the_doctor_explains_a_broken_installation(tmp_path, fault, advice):
     shutil.copytree(Path(sc.__file__).parent, package)
     (tmp_path / "bin").mkdir()
     shutil.copy(COMMAND, tmp_path / "bin")
-    if fault in ("python", "pybind11"):
-        next(package.glob("_native*.so")).unlink()
+    module = next(package.glob("_native*.so"))
     if fault == "python":
+        module.rename(package / "_native.cpython-27.so")
         (package / "build.json").write_text('{"python": "2.7"}')
     elif fault == "pybind11":
-        (package / "_native.py").write_text("raise ImportError('referenced unknown base type')")
+        # Modules share their types only if pybind11 files them under the same key.
+        module.write_bytes(module.read_bytes().replace(b"_internals_v", b"_internals_w"))
     elif fault == "numpy":
-        (tmp_path / site / "numpy.py").write_text(
-            "raise ImportError('numpy: _ARRAY_API not found')"
-        )
+        (tmp_path / site / "numpy.py").write_text(NUMPY_OF_ANOTHER_RELEASE)
     done = run(tmp_path, "bin/gr_streamcode", "doctor", check=False)
     assert done.returncode == 1
-    assert advice in done.stdout
+    (problem,) = (line for line in done.stdout.splitlines() if line.startswith("PROBLEM"))
+    assert advice in problem
     assert "Traceback" not in done.stdout

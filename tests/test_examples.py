@@ -64,6 +64,7 @@ print(graph.decoder.stats())
 
 def test_the_loopback_flowgraph_follows_its_sliders(folder):
     program = """
+import time
 from PyQt5 import Qt
 from gnuradio import blocks
 import pdu_loopback
@@ -74,20 +75,29 @@ for port, probe in enumerate(curves):
     graph.connect((graph.meter, port), probe)
 
 def wait_until(condition):
-    while not condition(*(probe.level() for probe in curves)):
+    deadline = time.monotonic() + 60
+    while not condition(*(levels := [probe.level() for probe in curves])):
+        assert time.monotonic() < deadline, f"the curves stayed at {levels}"
         application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
+    print("levels", *levels)
 
+ticks = Qt.QTimer()  # so that the wait for events ends, even if the flowgraph makes none
+ticks.start(100)
 graph.start()
-graph.show()
-wait_until(lambda before, after: 2 < before < 15 and after < before / 4)
-graph.set_epsilon(0.3)
-graph.set_alpha(0.1)
-wait_until(lambda before, after: before > 35 and after > 5)
-graph.stop()
-graph.wait()
-print("the curves followed")
+try:
+    graph.show()
+    wait_until(lambda before, after: 2 < before < 15 and after < before / 4)
+    graph.set_epsilon(0.3)
+    graph.set_alpha(0.1)
+    wait_until(lambda before, after: before > 35 and after > 5)
+finally:
+    graph.stop()
+    graph.wait()
 """
-    assert "the curves followed" in run_python(folder, "-c", program)
+    levels = re.findall(r"levels (\S+) (\S+)", run_python(folder, "-c", program))
+    calm, rough = ([float(level) for level in pair] for pair in levels)
+    assert calm[1] < calm[0] < rough[0]
+    assert calm[1] < rough[1] < rough[0]
 
 
 def test_the_loopback_script(tmp_path):
