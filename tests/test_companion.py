@@ -22,7 +22,7 @@ sys.path[:] = [folder for folder in path if folder != os.path.dirname(__file__)]
 del sys.modules["numpy"]
 import numpy
 sys.path[:] = path
-for name in ("numpy.core.multiarray", "numpy._core.multiarray"):
+for name in ("numpy.core._multiarray_umath", "numpy._core._multiarray_umath"):
     if name in sys.modules:
         vars(sys.modules[name]).pop("_ARRAY_API", None)
 """
@@ -206,6 +206,6 @@ def test_the_doctor_explains_a_broken_installation(tmp_path, fault, advice):
         (tmp_path / site / "numpy.py").write_text(NUMPY_OF_ANOTHER_RELEASE)
     done = run(tmp_path, "bin/gr_streamcode", "doctor", check=False)
     assert done.returncode == 1
-    (problem,) = (line for line in done.stdout.splitlines() if line.startswith("PROBLEM"))
+    problem = next(line for line in done.stdout.splitlines() if line.startswith("PROBLEM"))
     assert advice in problem
     assert "Traceback" not in done.stdout

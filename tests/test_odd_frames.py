@@ -71,6 +71,23 @@ def test_reordering_past_the_deadline_is_named_once(impl, caplog, slots, lines):
     assert all("reorders" in line and "link_receiver" in line for line in caplog.messages)
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"link_id": 300, "pad": True}, {"key": bytes(32)}], ids=str
+)
+def test_the_frames_of_a_link_are_named_once(impl, caplog, capfd, options):
+    sender, decoder = sc.link.Sender(**options), impl.Decoder(CODE)
+    frames = [frame for each in payloads(20, (0, 900)) for frame in sender.send(each, 0)]
+    assert decode(decoder, [*frames, frames[0][:9], b"\x80", b""]) == []
+    assert decoder.stats == sc.DecoderStats(mismatched=len(frames), corrupt=3)
+    (record,) = caplog.records
+    assert record.name == "gnuradio.streamcode"
+    assert "Receive them with link_receiver" in record.message
+
+    Chain(impl.pdu_decoder(CODE)).run(frames)
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert line.endswith(record.message)
+
+
 def test_the_decoder_block_gives_the_same_advice(impl, capfd):
     first, second = (encode(sc.Encoder(CODE, session=n), payloads(200, [100])) for n in (1, 2))
     Chain(impl.pdu_decoder(CODE)).run(jittered(first, 40) + second[:5] + padded(second[5:]))

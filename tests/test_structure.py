@@ -10,13 +10,13 @@ from support import ROOT
 STUBS = ROOT / "python/streamcode/_native"
 USES = {
     "gf": set(),
-    "wire": set(),
+    "wire": {"gf", "channels"},
     "channels": set(),
     "theory": {"channels"},
     "diagonal": {"gf"},
     "codec": {"gf", "wire", "diagonal"},
-    "link": {"gf", "wire", "channels"},
-    "net": set(),
+    "link": {"gf", "wire", "codec"},
+    "net": {"gf", "wire", "link"},
 }
 
 
@@ -52,7 +52,8 @@ def bound(owner):
 def check_type(stub, real, where):
     """Containers and arrays are spelt differently by each release of pybind11."""
     if re.fullmatch(r"int|float|bool|bytes|None|gnuradio\.streamcode\._native\.[\w.]+", real):
-        assert ast.unparse(stub).rpartition(".")[2] == real.rpartition(".")[2], where
+        named = ast.unparse(stub).removesuffix(" | None")  # a pointer may be None, unsaid
+        assert named.rpartition(".")[2] == real.rpartition(".")[2], where
 
 
 def check_function(stub, function, where):

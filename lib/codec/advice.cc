@@ -15,6 +15,13 @@ void advice::note_new_sender(uint64_t count, uint32_t session, decoder::listener
                    std::to_string(count) + " so far)");
 }
 
+void advice::note_link_frame(decoder::listener& out)
+{
+    if (!std::exchange(d_link_told, true))
+        out.on_warning("Dropping frames of format 2, as link_sender makes them: this "
+                       "decoder reads format 1. Receive them with link_receiver.");
+}
+
 void advice::note_padding(decoder::listener& out)
 {
     if (!std::exchange(d_padding_told, true))

@@ -9,6 +9,7 @@ class advice
 {
 public:
     void note_new_sender(uint64_t count, uint32_t session, decoder::listener& out);
+    void note_link_frame(decoder::listener& out);
     void note_padding(decoder::listener& out);
 
     //! Call this after each sound frame.
@@ -27,7 +28,7 @@ private:
     void note_lateness(decoder::listener& out);
 
     uint64_t d_frames = 0, d_late_before = 0, d_next_sender_told = 1;
-    bool d_padding_told = false, d_lateness_told = false;
+    bool d_link_told = false, d_padding_told = false, d_lateness_told = false;
 };
 
 } // namespace gr::streamcode

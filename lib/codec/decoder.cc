@@ -5,6 +5,7 @@
 
 #include "codec/session_table.h"
 #include "wire/code_id.h"
+#include "wire/link_frame.h"
 
 #include <cstdlib>
 #include <list>
@@ -34,8 +35,7 @@ public:
             stats.corrupt++;
             return d_advice.note_padding(out);
         case frame_format::verdict::corrupt:
-            stats.corrupt++;
-            return;
+            return note_unreadable(data, bytes, out);
         case frame_format::verdict::mismatched:
             return note_foreign(f, out);
         }
@@ -105,6 +105,16 @@ private:
             d_sessions.accept(held.parsed, held.context, out);
         else
             stats.corrupt++;
+    }
+
+    void note_unreadable(const uint8_t* data, size_t bytes, listener& out)
+    {
+        if (link::looks_like_frame(data, bytes)) {
+            stats.mismatched++;
+            d_advice.note_link_frame(out);
+        } else {
+            stats.corrupt++;
+        }
     }
 
     //! Noise can look like one unchecked frame of some code, but hardly like two.

@@ -57,6 +57,26 @@ TEST_CASE("without a checksum, damage is survived and every frame is counted")
     }
 }
 
+TEST_CASE("a checksum before a frame's end is found, and named once")
+{
+    struct : recorder {
+        int warnings = 0;
+        void on_warning(const std::string&) override { warnings++; }
+    } out;
+    random_source random(11);
+    const code c = random_code(random, 2, 4, 6, 1);
+    encoder e(c);
+    for (int trailing = 1; trailing <= 20; trailing++) {
+        decoder d(c);
+        bytes frame = encode(e, random_bytes(random, 40));
+        frame.resize(frame.size() + trailing, 0x55);
+        d.decode(frame.data(), frame.size(), out);
+        d.decode(frame.data(), frame.size(), out);
+        CHECK(out.warnings == trailing);
+    }
+    CHECK(out.packets.empty());
+}
+
 TEST_CASE("a lost run across the wrap is reported once, and whole")
 {
     random_source random(9);
@@ -76,7 +96,7 @@ TEST_CASE("a lost run across the wrap is reported once, and whole")
 #ifdef CAN_COUNT_ALLOCATIONS
 size_t allocations = 0;
 
-TEST_CASE("a warm codec allocates nothing, even for new erasure patterns")
+TEST_CASE("a warm codec allocates nothing, even for new patterns and two senders")
 {
     __sanitizer_install_malloc_and_free_hooks(
         [](const volatile void*, size_t) { allocations++; }, [](const volatile void*) {});
@@ -85,14 +105,14 @@ TEST_CASE("a warm codec allocates nothing, even for new erasure patterns")
     } out;
     random_source random(10);
     const code c = random_code(random, 4, 8, 11, 2);
-    encoder e(c);
+    encoder senders[] = { encoder(c, { true, 0, 1, 0 }), encoder(c, { false, 0, 2, 0 }) };
     decoder d(c);
     const bytes payload = random_bytes(random, 300);
     bytes frame(c.frame_size(payload.size()));
     const auto send = [&](int count) {
         while (count-- > 0)
-            if (const size_t size =
-                    e.encode(payload.data(), payload.size(), frame.data());
+            if (const size_t size = senders[count % 2].encode(
+                    payload.data(), payload.size(), frame.data());
                 random.uniform() > 0.3)
                 d.decode(frame.data(), size, out);
     };

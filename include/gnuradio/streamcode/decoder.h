@@ -28,7 +28,7 @@ struct decoder_stats {
     uint64_t duplicate = 0;  //!< frames whose packet the decoder already had
     uint64_t late = 0;       //!< frames past their deadline
     uint64_t corrupt = 0;    //!< frames that are damaged, or no frames at all
-    uint64_t mismatched = 0; //!< frames of another code
+    uint64_t mismatched = 0; //!< frames of another code, or of the link
     uint64_t restarts = 0;   //!< sessions heard after the first
 };
 

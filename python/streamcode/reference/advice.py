@@ -22,6 +22,12 @@ class Advice:
                 f"The packets of all are delivered. ({count} so far)"
             )
 
+    def note_link_frame(self) -> None:
+        self._once(
+            "Dropping frames of format 2, as link_sender makes them: this decoder reads "
+            "format 1. Receive them with link_receiver."
+        )
+
     def note_padding(self) -> None:
         self._once(
             "Frames do not end where they should, as when a modem pads them, and cannot repair "

@@ -14,7 +14,7 @@ from .. import _checks
 from .._records import DecoderStats, Packet
 from ..codes.code import Code
 from .advice import Advice
-from .frames import Corrupt, Format, Frame, Mismatched, Padded
+from .frames import Corrupt, Format, Frame, Mismatched, Padded, is_link_frame
 from .session import Delivery, Event
 from .session_table import OPEN_SESSIONS, Sender, SessionTable, locate, sender_of
 
@@ -31,7 +31,7 @@ class Decoder:
         )
         self._doubtful: dict[Sender, tuple[Frame, Any]] = {}  # with their contexts
         self._last_sender: Sender | None = None
-        self._foreign_code: str | None = None  # of the last mismatched frame
+        self._foreign_code: str | None = None  # of the last frame of another code
         self._last_foreign: Mismatched | None = None  # of those with no checksum
 
     @property
@@ -51,7 +51,7 @@ class Decoder:
             self._stats.corrupt += 1
             self._advice.note_padding()
         except Corrupt:
-            self._stats.corrupt += 1
+            self._note_unreadable(data)
         except Mismatched as foreign:
             self._note_foreign(foreign)
         else:
@@ -89,6 +89,13 @@ class Decoder:
         frame, context = self._doubtful.pop(sender)
         if believed:
             self._sessions.accept(frame, context)
+        else:
+            self._stats.corrupt += 1
+
+    def _note_unreadable(self, data: bytes) -> None:
+        if is_link_frame(data):
+            self._stats.mismatched += 1
+            self._advice.note_link_frame()
         else:
             self._stats.corrupt += 1
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 import zlib
 from dataclasses import dataclass
@@ -59,6 +60,22 @@ def code_name(code_id: int) -> str | None:
         return f"matrix {code_id:06x}"
     a, b, tau = (1 + (code_id >> shift & 127) for shift in (14, 7, 0))
     return f"{CONSTRUCTIONS[code_id >> 21]} (a={a}, b={b}, tau={tau})" if a <= b <= tau else None
+
+
+def is_link_frame(data: bytes) -> bool:
+    """Whether these bytes have the envelope of format 2, as far as can be told with no key."""
+    if not data or data[0] >> 6 != 2:
+        return False
+    sealed, has_link_id, end = data[0] & 0x20, data[0] & 0x08, 1
+    for _ in range(2 if has_link_id else 1):  # the last varint is the length of the body
+        if not (varint := re.match(rb"[\x80-\xff]{0,6}[\0-\x7f]", data[end : end + 7])):
+            return False
+        end += len(varint[0])
+        length = sum((byte & 127) << 7 * place for place, byte in enumerate(varint[0]))
+    end += length
+    if sealed:  # with a nonce and a tag. Noise seldom states its own length.
+        return end + 28 <= len(data) and not any(data[end + 28 :])
+    return data[end : end + 4] == zlib.crc32(data[:end]).to_bytes(4, "big")
 
 
 class Format:

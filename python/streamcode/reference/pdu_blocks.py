@@ -99,7 +99,7 @@ class pdu_decoder(TimedBlock):
         self._decoder = Decoder(code, ordered)
         self._decoder._advice.warn = self.logger.warn
         self._timer = SilenceTimer("timeout_ms", timeout_ms, self, self._on_timeout)
-        self._foreign_codes: set[str | None] = set()
+        self._foreign_codes: set[str] = set()
         self.message_port_register_out(LOST)
 
     def stats(self) -> DecoderStats:
@@ -119,11 +119,12 @@ class pdu_decoder(TimedBlock):
         if after.corrupt > before.corrupt:
             self._warn_sparingly(after.corrupt, "Dropped a corrupt frame.")
         elif after.mismatched > before.mismatched:
-            self._report_mismatch(self._decoder._foreign_code)
+            if name := self._decoder._foreign_code:
+                self._report_mismatch(name)
         else:  # noise and foreign traffic do not show that the link is alive
             self._timer.note_input()
 
-    def _report_mismatch(self, name: str | None) -> None:
+    def _report_mismatch(self, name: str) -> None:
         if name not in self._foreign_codes and len(self._foreign_codes) < MOST_FOREIGN_CODES_LOGGED:
             self._foreign_codes.add(name)
             own = code_name(self._decoder._format.code_id)
