@@ -1,23 +1,44 @@
-"""The one place that turns a user's file into text."""
+"""The one place that turns a user's file into text, and makes that text safe to show."""
 
 from __future__ import annotations
 
+import io
 import json
 import os
+from typing import IO
 
 FilePath = str | os.PathLike[str]
 
 
 def read_text(path: FilePath, limit_mib: int) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+    with open(os.fspath(path), "rb") as file:
+        return as_text(read_up_to(file, limit_mib))
+
+
+def read_up_to(file: IO[bytes], limit_mib: int) -> bytes:
+    data = io.BytesIO()
+    while piece := file.read(1 << 20):
+        data.write(piece)
+        if data.tell() > limit_mib << 20:
+            raise ValueError(f"It is larger than the limit of {limit_mib} MiB.")
+    return data.getvalue()
+
+
+def decode(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 
     Only the ASCII in our files has meaning, so a legacy code page needs no guessing.
     """
-    with open(os.fspath(path), "rb") as file:
-        data = file.read((limit_mib << 20) + 1)
-    if len(data) > limit_mib << 20:
-        raise ValueError(f"It is larger than the limit of {limit_mib} MiB.")
     text = data.decode(json.detect_encoding(data), errors="replace")
-    if "\0" in text:
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_text(data: bytes) -> str:
+    if "\0" in (text := decode(data)):
         raise ValueError("It is not a text file.")
-    return text.replace("\ufeff", "")
+    return text
+
+
+def printable(text: str) -> str:
+    """Spell out escapes and line breaks, with which a file could forge lines on a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

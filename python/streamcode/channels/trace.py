@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from .. import _checks, _native
-from .._text import FilePath
+from .._text import FilePath, printable
 from .markov import GilbertElliott
 from .model import Model, as_pattern, burst_lengths
-from .trace_file import read_trace
+from .readers import read_trace
+from .readers.reading import Choices, Reading
 from .trace_fit import fit_gilbert_elliott
 
 
@@ -24,6 +26,7 @@ class Trace(Model):
         self._erased = as_pattern("A trace", erased)
         self._erased.flags.writeable = False
         self._repeat = _checks.flag("repeat", repeat)
+        self._reading: Reading | None = None
         _native.check_model(self._to_native())
 
     @classmethod
@@ -34,23 +37,37 @@ class Trace(Model):
         kind: str | None = None,
         column: int | str | None = None,
         wrap: int | None = None,
+        stream: int | str | None = None,
         repeat: bool = False,
     ) -> Trace:
-        """Read flags of 0 and 1, or the sequence numbers of the packets that arrived.
+        """Read a list, a table, a ping log, a capture, JSON or an array; see docs/traces.md.
 
-        The options are needed only where a file is ambiguous, and the ValueError says which.
+        The options are needed only where a file is ambiguous, and the ValueError says which. A
+        reading that is possible but doubtful gives a UserWarning.
 
         Args:
-            path: Text of up to 32 MiB: a value a line, one row, one string, or a table.
-            kind: "lost" if 1 means lost, "received" if 1 means received, or "sequence".
+            path: The file, which may be gzip, or "-" for standard input.
+            kind: "lost" if 1 means lost, "received" if 1 means received, "sequence" for the
+                numbers that arrived, or "time" if a packet with no time was lost.
             column: The table's column, by name or counted from 0; "all" reads row after row.
             wrap: The modulus of the sequence numbers, or 0 if they never wrap.
+            stream: Words of one stream's name, such as its SSRC, port or host.
             repeat: As for `Trace`.
         """
         try:
-            return cls(read_trace(path, kind, column, wrap), repeat)
+            erased, reading = read_trace(path, Choices(kind, column, wrap, stream))
+            trace = cls(erased, repeat)
         except ValueError as error:
-            raise ValueError(f"Cannot load the trace {path}. {error}") from None
+            raise ValueError(printable(f"Cannot load the trace {path}. {error}")) from None
+        for warning in reading.warnings:
+            warnings.warn(printable(f"The trace {path}: {warning}"), stacklevel=2)
+        trace._reading = reading
+        return trace
+
+    @property
+    def reading(self) -> Reading | None:
+        """How `load` read the file, or None if the trace came from none."""
+        return self._reading
 
     @property
     def erased(self) -> np.ndarray:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import errno
 import os
+import sys
+import warnings
 from collections.abc import Mapping
 from dataclasses import fields
 from fractions import Fraction
@@ -12,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import channels
-from ..channels.trace_file import KINDS
+from ..channels.readers.reading import KINDS
 from ..codes.code import Code
 from ..codes.design import design
 
@@ -28,6 +30,7 @@ MODELS: dict[str, Any] = {
 }
 PAPER_GILBERT_ELLIOTT = {"alpha": 5e-4, "beta": 0.5, "epsilon": 0.005}
 PAPER_FRITCHMAN = {"alpha": 1e-4, "beta": 0.75, "epsilon": 0.005, "bad_states": 4}
+TRACE_FLAGS = ("trace", "kind", "column", "wrap", "stream")
 MODEL_FLAGS = {
     "alpha": (float, "probability of entering the bad state"),
     "beta": (float, "probability of leaving a bad state"),
@@ -103,15 +106,22 @@ def add_channel_flags(parser: argparse.ArgumentParser, default: str) -> None:
     )
     for name, (kind, meaning) in MODEL_FLAGS.items():
         group.add_argument(flag(name), type=kind, help=meaning)
-    group.add_argument("--trace", metavar="FILE", help="a measured trace, in place of a model")
-    group.add_argument("--kind", choices=KINDS, help="of the trace: what a 1 means, or sequence")
+    group.add_argument(
+        "--trace", metavar="FILE", help="a log, table or capture, in place of a model; - for stdin"
+    )
+    group.add_argument(
+        "--kind", choices=KINDS, help="of the trace: what a 1 means, sequence or time"
+    )
     group.add_argument("--column", help="of the trace: a name, a number from 0, or all")
     group.add_argument("--wrap", type=int, help="of the trace: the sequence numbers' modulus")
+    group.add_argument(
+        "--stream", help="of the trace: an SSRC, a port or a host, if it has several"
+    )
     group.add_argument("--seed", type=int, default=0, help="default: 0")
 
 
 def channel_flags_given(options: argparse.Namespace) -> dict[str, Any]:
-    return _given(options, ("channel", *MODEL_FLAGS, "trace", "kind", "column", "wrap"))
+    return _given(options, ("channel", *MODEL_FLAGS, *TRACE_FLAGS))
 
 
 def model_from(
@@ -120,8 +130,8 @@ def model_from(
     """Return the channel. The Markov models default to the paper's, and the adversary to `code`."""
     given = channel_flags_given(options) | dict(swept or {})
     if "trace" in given:
-        _refuse_others(given, {"trace", "kind", "column", "wrap"}, "a trace")
-        return channels.Trace.load(given.pop("trace"), **given)
+        _refuse_others(given, set(TRACE_FLAGS), "a trace")
+        return _load_trace(given.pop("trace"), given)
 
     parameters = {name: {field.name for field in fields(model)} for name, model in MODELS.items()}
     name = given.pop("channel", None)
@@ -138,6 +148,24 @@ def model_from(
     if missing := parameters[name] - values.keys():
         raise ValueError(f"The {name} channel needs {' and '.join(map(flag, sorted(missing)))}.")
     return MODELS[name](**values)
+
+
+def packet_rate_from(options: argparse.Namespace, model: channels.Model) -> float:
+    """Return --packet-rate, or else the rate that the trace's times give."""
+    if options.packet_rate is not None:
+        return options.packet_rate
+    if isinstance(model, channels.Trace) and model.reading and model.reading.packet_rate:
+        return model.reading.packet_rate
+    raise ValueError("--deadline-ms needs --packet-rate, or a trace that has times.")
+
+
+def _load_trace(path: str, choices: Mapping[str, Any]) -> channels.Trace:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        trace = channels.Trace.load(path, **choices)
+    for warning in caught:
+        print(f"Warning: {warning.message}", file=sys.stderr)
+    return trace
 
 
 def _given(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

@@ -1,0 +1,160 @@
+"""Finds the trace among the columns of a table, whatever the format that held them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import names, times
+from .column import FAILURES, Column
+from .kinds import MOSTLY, has_delays, has_outcomes, read_column, says_lost
+from .reading import Choices, Found, listed
+from .sequence import from_slots, guess_wrap, unwrap
+from .streams import one_stream
+
+OPTIONS = ("kind", "column", "wrap", "stream")
+
+
+def read_columns(columns: Sequence[Column], choices: Choices) -> Found:
+    stream, columns = one_stream(columns, choices.stream)
+    if choices.column is not None:
+        column = select(columns, choices.column)
+    else:
+        column = columns[0] if len(columns) == 1 else _guess(columns, choices.kind)
+    others = [each for each in columns if each is not column]
+    seconds = times.clock(others)
+    found = read_column(column, choices, seconds)
+    if found.kind == "time" and choices.column is None:
+        if counter := next(filter(_skips, _counters(others)), None):
+            found = _with_missing_rows(found, counter, seconds)
+    elif choices.column is None:
+        found = found.warn(*_passed_over(found, others)[:1])
+    return found._replace(stream=stream)
+
+
+def select(columns: Sequence[Column], wanted: int | str) -> Column:
+    for place, column in enumerate(columns):
+        if str(wanted).lower() in (str(place), column.name):
+            return column
+    raise ValueError(f"It has no column {wanted!r}. Its columns are {_listed(columns)}.")
+
+
+def _guess(columns: Sequence[Column], kind: str | None) -> Column:
+    if {"no.", "protocol"} <= {each.name for each in columns}:  # Wireshark's own numbers
+        columns = [each for each in columns if each.name not in ("no.", "length")]
+    flags = [each for each in columns if _has_flags(each)]
+    counters = _counters(columns)
+    delays = [each for each in columns if each not in flags + counters and has_delays(each)]
+    skipping = [each for each in counters if _skips(each)]
+    marked = [
+        each
+        for each in delays
+        if names.DELAY.search(each.name) and times.absent(each, zero=not skipping).any()
+    ]
+    varying = [each for each in flags if _varies(each)]
+    lost = [each for each in flags if says_lost(each)]
+    # Where packets' own numbers skip, rows are missing, and no flag in the table counts those.
+    rivals = [each for each in skipping if names.SEQUENCE.search(each.name)]
+    flagged = [each for each in lost if each in varying]
+    integers = [each for each in columns if each.is_whole.mean() > MOSTLY]
+    # Numbers that never skip may just count the rows, while words tell the losses.
+    plain = (
+        []
+        if any(_has_labels(each) for each in columns if each not in counters)
+        else counters or integers
+    )
+
+    if kind in ("lost", "received"):
+        ranks = [lost, flags]
+    elif kind == "sequence":
+        ranks = [skipping, counters, integers]
+    elif kind == "time":
+        ranks = [marked, delays, [each for each in columns if times.is_time(each)]]
+    else:
+        ranks = [flagged and flagged + rivals, marked[:1], skipping, lost]
+        ranks += [varying and flags, delays[:1], flags, plain]
+    if len(best := next(filter(None, ranks), [])) == 1:
+        return best[0]
+    if not best and integers and all(map(times.is_date, integers)):
+        raise ValueError(
+            "Its only numbers are timestamps. It has no packets, as when a measurement failed."
+        )
+    raise ValueError(
+        f"It is not clear which of its columns ({_listed(columns)}) is the trace. Set column to "
+        'one of them, or to "all" to read the values row after row.'
+    )
+
+
+def _has_flags(column: Column) -> bool:
+    if names.MARKER.search(column.name):
+        return False
+    if names.DELAY.search(column.name):
+        return bool(column.is_flag.all())
+    return column.is_flag.mean() > MOSTLY or has_outcomes(column)
+
+
+def _varies(column: Column) -> bool:
+    if has_outcomes(column):
+        return bool(column.each(FAILURES.__contains__).any())
+    return bool((column.values == 0).any() and (column.values == 1).any())
+
+
+def _has_labels(column: Column) -> bool:
+    """Whether it holds a few different words, such as a status."""
+    is_word = np.isnan(column.values) & ~column.is_blank
+    words = {column.words[code] for code in np.unique(column.codes[is_word])}
+    if not words or any(map(times.TIME_OF_DAY.search, words)):
+        return False
+    return len(words) + (not is_word.all()) > 1 and len(words) <= max(2, len(column) // 4)
+
+
+def _steps(column: Column) -> np.ndarray:
+    return np.diff(column.values[column.is_whole])
+
+
+def _skips(column: Column) -> bool:
+    return bool((_steps(column) > 1).any())
+
+
+def _counters(columns: Sequence[Column]) -> list[Column]:
+    """Return the columns named as sequence numbers, or else those that mostly go up by one."""
+
+    def counts(column: Column) -> bool:
+        if times.is_time(column) or column.is_whole.sum() <= MOSTLY * (~column.is_blank).sum():
+            return False
+        steps = _steps(column)
+        rises = (steps > 0).sum()
+        steady = rises > 4 * (steps < 0).sum() and rises > len(steps) / 3
+        return steady and (steps == 1).sum() >= rises / 4 and not times.is_date(column)
+
+    filled = [each for each in columns if not (each.is_flag | each.is_blank).all()]
+    named = [each for each in filled if names.SEQUENCE.search(each.name)]
+    return named or list(filter(counts, filled))
+
+
+def _with_missing_rows(found: Found, counter: Column, seconds: np.ndarray | None) -> Found:
+    rows = counter.is_whole
+    numbers = counter.values[rows].astype(np.uint64)
+    slots = unwrap(numbers, guess_wrap(numbers, counter.lines[rows]))
+    whole = from_slots(slots, None if seconds is None else seconds[rows], ~found.erased[rows])
+    return whole._replace(kind=found.kind, column=found.column)
+
+
+def _passed_over(found: Found, others: Sequence[Column]) -> list[str]:
+    """Say which other columns may be what the user meant."""
+    if found.kind != "sequence":
+        signs = [(each, "skips numbers") for each in _counters(others) if _skips(each)]
+    elif found.erased.any():
+        signs = [(each, "has flags") for each in others if _has_flags(each) and _varies(each)]
+    else:
+        signs = [(each, "has blanks") for each in others if 0 < each.is_blank.mean() < 1]
+    return [
+        f'The column "{column.label}" {sign}, and is not counted. If it tells the losses, set '
+        f"column to it{' and kind to time' if sign == 'has blanks' else ''}."
+        for column, sign in signs
+    ]
+
+
+def _listed(columns: Sequence[Column]) -> str:
+    return listed([column.label or "0" for column in columns])

@@ -1,0 +1,25 @@
+"""What people call their columns. A word ends at any character that is no letter."""
+
+from __future__ import annotations
+
+import re
+
+
+def _name(parts: str, words: str) -> re.Pattern[str]:
+    return re.compile(f"{parts}|(?<![a-z])({words})(?![a-z])")
+
+
+LOST = re.compile("lost|loss|eras|drop|miss")
+RECEIVED = _name("rec[ev]|rcv|arriv|deliver|success|valid|good|pass", "ok|rx|ack(ed)?")
+SEQUENCE = _name("seq|f_?cnt|counter", "sn")
+STREAM = _name(
+    "ssrc|stream|flow|session|sender|source|device|dev_?(eui|addr|id)",
+    "src|dst|destination|node|host|target|(src|dst)?port",
+)
+SIZE = _name("byte|size", "len|length")
+MARKER = re.compile("marker")
+
+CLOCK = _name("time|stamp|epoch|date|zeit|arriv|rec[ev]", "t|ts|rx|tx|sen[dt]|[mun]?s|sec(ond)?s?")
+DELAY = _name("rtt|latenc|delay|round.?trip|response", "ping|owd")
+SENT = _name("start|depart", "sen[dt]|tx")
+INTERVAL = re.compile("delta|jitter|gap|interval|diff|skew|ipdv")

@@ -1,0 +1,95 @@
+"""Chooses one of the streams that share a file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence, Sized
+
+import numpy as np
+
+from . import names
+from .column import Column, distinct, whole_number
+from .reading import Choices, Found, listed
+from .sequence import from_slots, unwrap
+
+SSRC = re.compile(r"0x[0-9a-f]{8}")
+
+
+class Arrivals(list[tuple[int, float]]):
+    """The number, and the time in seconds, of each packet of one stream."""
+
+    def __init__(self, wrap: int) -> None:
+        self.wrap = wrap
+
+
+def read_stream(streams: Mapping[str, Arrivals], choices: Choices) -> Found:
+    name = choose(streams, choices.stream)
+    numbers, seconds = zip(*streams[name], strict=True)
+    wrap = streams[name].wrap if choices.wrap is None else choices.wrap
+    slots = unwrap(np.array(numbers, dtype=np.uint64), wrap)
+    return from_slots(slots, np.array(seconds))._replace(stream=name)
+
+
+def one_stream(columns: Sequence[Column], wanted: int | str | None) -> tuple[str, Sequence[Column]]:
+    """Return the name and the rows of one stream, if a column tells several apart."""
+    for key in columns if len(columns) > 1 else ():
+        is_named = bool(names.STREAM.search(key.name) or SSRC.fullmatch(key.words[key.codes[0]]))
+        words, groups = distinct(key.words)
+        groups = groups[key.codes]
+        order = np.argsort(groups, kind="stable")
+        streams = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        if len(streams) > len(key) / 2 or (len(streams) == 1 and wanted is None):
+            continue
+        if (is_named and wanted is not None) or _untangles(key, order, columns, is_named):
+            found = {words[groups[rows[0]]]: rows for rows in streams}
+            found.pop("", None)
+            if found:
+                name = choose(found, wanted)
+                return name, [column.rows(found[name]) for column in columns]
+    if wanted is not None:
+        raise ValueError("No column of it names streams, so stream does not apply.")
+    return "", columns
+
+
+def _untangles(key: Column, order: np.ndarray, columns: Sequence[Column], is_named: bool) -> bool:
+    """Whether some column counts up by one more often when the rows are in this order."""
+    counters = [each for each in columns if names.SEQUENCE.search(each.name)] or columns[:8]
+    for values in (each.values for each in counters if each is not key and not each.is_flag.all()):
+        steps = np.diff(values[np.isfinite(values)])
+        mixed, apart = (steps == 1).sum(), (np.diff(values[order]) == 1).sum()
+        # Copies of one stream, as several gateways report them, never step far back.
+        is_tangled = (steps < -16).sum() > 2 and apart > mixed
+        if apart > len(steps) / 2 and (is_tangled or (is_named and apart >= mixed)):
+            return True
+    return False
+
+
+def choose(streams: Mapping[str, Sized], wanted: int | str | None) -> str:
+    """Return the name that is `wanted`, or else the only one that has all of its words."""
+    asked = "" if wanted is None else str(wanted).lower()
+    matches = [name for name in streams if name.lower() == asked] or _matches(streams, asked)
+    if len(matches) == 1:
+        return matches[0]
+    shown = sorted(matches or streams, key=lambda name: -len(streams[name]))
+    words = (word for word in shown[0].split() if re.search(r"\d", word))
+    example = next((word for word in words if len(_matches(streams, word)) == 1), shown[0])
+    problem = f"It holds {len(shown)} streams" if matches else f"It has no stream {wanted!r}, only"
+    raise ValueError(
+        f"{problem}: {listed([f'{name} ({len(streams[name]):,} packets)' for name in shown], '; ')}"
+        f'. Set stream to words of one of these names, such as "{example:.160}".'
+    )
+
+
+def _matches(streams: Mapping[str, Sized], asked: str) -> list[str]:
+    wanted = set(map(_value, asked.lower().split()))
+    return [name for name in streams if wanted <= _words(name.lower())]
+
+
+def _words(name: str) -> set[int | str]:
+    """An address and its port count together, and each alone."""
+    parts = (part for word in name.split() for part in (word, *word.rsplit(":", 1)))
+    return set(map(_value, parts))
+
+
+def _value(word: str) -> int | str:
+    return word.strip("[]") if (number := whole_number(word)) is None else number

@@ -1,0 +1,82 @@
+"""Text that a person or a program wrote: a list of values, or a table."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._text import as_text
+from . import columns, names
+from .column import BITS, Column, distinct
+from .reading import Choices, Found
+from .rows import Rows, split_rows
+from .source import LIST_LIMIT_MIB
+
+LIMIT_MIB = LIST_LIMIT_MIB
+OPTIONS = columns.OPTIONS
+
+
+def recognises(head: bytes, text: str) -> bool:
+    return True
+
+
+def read(data: bytes, choices: Choices) -> Found:
+    rows = split_rows(as_text(data), thousands=choices.column is None)
+    if choices.column == "all" or (choices.column is None and _is_one_list(rows)):
+        found = columns.read_columns([_as_list(rows)], replace(choices, column=None))
+        return found._replace(format="list")
+    return columns.read_columns(as_columns(rows), choices)._replace(format="table")
+
+
+def as_columns(rows: Rows) -> Sequence[Column]:
+    if rows.width == 1 and (wide := rows.widths > 1).any():
+        joined = Column("", list(map(" ".join, rows.cells)), rows.codes, rows.lines)
+        joined.refuse(wide, "one number")
+
+    def column(place: int) -> Column:
+        words = [cells[place] if place < len(cells) else "" for cells in rows.cells]
+        return Column(rows.names[place], words, rows.codes, rows.lines, place, rows.units[place])
+
+    return [column(place) for place in range(rows.width)]
+
+
+def _is_one_list(rows: Rows) -> bool:
+    """Whether the rows are one list of values, however it is broken into lines."""
+    named = any(rows.names)
+    if len(rows.codes) == 1:
+        return rows.width == 1 or not named
+    if rows.widths.max() == 1:
+        return True
+    if named or rows.width == 1:
+        return False
+    used = [rows.cells[code] for code in np.unique(rows.codes)]
+    if not all(map(BITS.fullmatch, itertools.chain.from_iterable(used))):
+        return False
+    short = [sum(len(cell) == 1 for cell in cells) for cells in rows.cells]
+    grouped = np.array(short)[rows.codes].sum() == (len(rows.cells[rows.codes[-1]][-1]) == 1)
+    return bool(grouped or rows.widths[-1] < rows.widths[0])
+
+
+def _as_list(rows: Rows) -> Column:
+    name = " ".join(rows.header) if rows.width > 1 or len(rows.header) == 1 else ""
+    if rows.widths.max() > 1:
+        cells = [cell for code in rows.codes for cell in rows.cells[code]]
+        column = Column(name, *distinct(cells), np.repeat(rows.lines, rows.widths))
+        return column.rows(column.each(bool))
+    column = Column(
+        name, [cells[0] if cells else "" for cells in rows.cells], rows.codes, rows.lines
+    )
+    if names.DELAY.search(name) and (np.diff(rows.lines) == 1).mean() > 0.5:
+        return _with_empty_lines(column, rows.empty_lines)
+    return column
+
+
+def _with_empty_lines(column: Column, empty: np.ndarray) -> Column:
+    """In a table of one column, a blank cell is an empty line."""
+    empty = empty[(column.lines[0] < empty) & (empty < column.lines[-1])]
+    places = np.searchsorted(column.lines, empty)
+    codes = np.insert(column.codes, places, len(column.words))
+    return Column(column.name, [*column.words, ""], codes, np.insert(column.lines, places, empty))

@@ -1,0 +1,97 @@
+"""Columns of times: when each packet came, and which have no time."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import names
+from .column import FAILURES, Column, number
+
+TIME_OF_DAY = re.compile(r"(?<![\d:])(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
+UNITS = {
+    "ms|msec|millis|milliseconds": 1e-3,
+    "us|\u00b5s|usec|micros|microseconds": 1e-6,
+    "ns|nsec|nanos|nanoseconds": 1e-9,
+    "s|secs?|seconds": 1.0,
+}
+EPOCH = (1.2e9, 2.2e9)
+"""The seconds since 1970 of a date between 2008 and 2039."""
+
+
+def time_of_day(text: str) -> float:
+    """Return the seconds since midnight, or NaN."""
+    if not (found := TIME_OF_DAY.search(text)):
+        return math.nan
+    return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
+
+
+def past_midnight(seconds: np.ndarray) -> np.ndarray:
+    """Carry times of day over midnight, and over noon on a clock of 12 hours."""
+    timed, seconds = np.isfinite(seconds), seconds.copy()
+    seconds[timed] = np.unwrap(seconds[timed], period=12 * 3600)
+    return seconds
+
+
+def clock(columns: Sequence[Column]) -> np.ndarray | None:
+    """Return each row's time in seconds, from the first column that is a clock of a known unit."""
+    for column in columns:
+        named = names.CLOCK.search(column.name) and not names.DELAY.search(column.name)
+        if (named or not column.name) and not names.INTERVAL.search(column.name):
+            if (seconds := seconds_of(column)) is None:
+                continue
+            if _rises(seconds := np.where(absent(column), np.nan, seconds)):
+                return seconds
+    return None
+
+
+def is_time(column: Column) -> bool:
+    return bool(names.CLOCK.search(column.name) or names.DELAY.search(column.name)) and not (
+        names.SEQUENCE.search(column.name) or names.LOST.search(column.name)
+    )
+
+
+def is_date(column: Column) -> bool:
+    return _unit_of_dates(column.values) is not None
+
+
+def absent(column: Column, zero: bool = True) -> np.ndarray:
+    """Return the rows that have no time. 0 is a time where another mark is used."""
+    marked = column.is_blank | (column.values == -1) | column.each(FAILURES.__contains__)
+    if marked.any() or not zero:
+        return marked
+    zeros = column.values == 0
+    later = column.values[~zeros]
+    if _rises(later) and later[0] < later[-1] - later[0] and not names.DELAY.search(column.name):
+        zeros[: zeros.argmin()] = False  # a clock that starts at 0
+    return zeros
+
+
+def seconds_of(column: Column) -> np.ndarray | None:
+    """Return its times in seconds, or None if nothing tells their unit."""
+    values = column.values
+    if np.isnan(values).mean() > 0.5:
+        if np.isfinite(of_day := column.each(time_of_day, float)).any():
+            return past_midnight(of_day)
+        values = column.each(lambda cell: number(cell.replace(",", ".")), float)
+    for words, unit in UNITS.items():
+        if re.search(
+            f"(?<![a-z])({words})(?![a-z])|time({words})$", f"{column.unit} {column.name}"
+        ):
+            return values * unit
+    if of_dates := _unit_of_dates(values):
+        return values * of_dates
+    return values if (values % 1 > 0).any() else None
+
+
+def _unit_of_dates(values: np.ndarray) -> float | None:
+    first = values[values > 0][:1].sum()
+    return next((unit for unit in UNITS.values() if EPOCH[0] < first * unit < EPOCH[1]), None)
+
+
+def _rises(values: np.ndarray) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool((steps > 0).sum() > 4 * (steps < 0).sum())
