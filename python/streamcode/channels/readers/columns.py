@@ -44,27 +44,15 @@ def _guess(columns: Sequence[Column], kind: str | None) -> Column:
     if {"no.", "protocol"} <= {each.name for each in columns}:  # Wireshark's own numbers
         columns = [each for each in columns if each.name not in ("no.", "length")]
     flags = [each for each in columns if _has_flags(each)]
-    counters = _counters(columns)
-    delays = [each for each in columns if each not in flags + counters and has_delays(each)]
-    skipping = [each for each in counters if _skips(each)]
-    marked = [
-        each
-        for each in delays
-        if names.DELAY.search(each.name) and times.absent(each, zero=not skipping).any()
-    ]
     varying = [each for each in flags if _varies(each)]
     lost = [each for each in flags if says_lost(each)]
-    # Where packets' own numbers skip, rows are missing, and no flag in the table counts those.
-    rivals = [each for each in skipping if names.SEQUENCE.search(each.name)]
-    flagged = [each for each in lost if each in varying]
+    counters = _counters(columns)
+    skipping = [each for each in counters if _skips(each)]
     integers = [each for each in columns if each.is_whole.mean() > MOSTLY]
-    # Numbers that never skip may just count the rows, while words tell the losses.
-    plain = (
-        []
-        if any(_has_labels(each) for each in columns if each not in counters)
-        else counters or integers
-    )
+    delays = [each for each in columns if each not in flags + counters and has_delays(each)]
+    marked = [each for each in delays if times.absent(each, zero=not (skipping or varying)).any()]
 
+    # The best evidence comes first. The first rank that has any column must have only one.
     if kind in ("lost", "received"):
         ranks = [lost, flags]
     elif kind == "sequence":
@@ -72,14 +60,34 @@ def _guess(columns: Sequence[Column], kind: str | None) -> Column:
     elif kind == "time":
         ranks = [marked, delays, [each for each in columns if times.is_time(each)]]
     else:
-        ranks = [flagged and flagged + rivals, marked[:1], skipping, lost]
-        ranks += [varying and flags, delays[:1], flags, plain]
-    if len(best := next(filter(None, ranks), [])) == 1:
-        return best[0]
-    if not best and integers and all(map(times.is_date, integers)):
+        # Where packets' own numbers skip, rows are missing, and no flag counts those.
+        rivals = [each for each in skipping if names.SEQUENCE.search(each.name)]
+        flagged = [each for each in lost if each in varying]
+        # Numbers that never skip may just count the rows, while words tell the losses.
+        plain = counters or integers
+        labels = any(_has_labels(each) for each in columns if each not in plain)
+        ranks = [
+            flagged and flagged + rivals,
+            [each for each in marked if names.DELAY.search(each.name)][:1],
+            skipping,
+            lost,
+            varying and flags,
+            [each for each in marked if each.name or not flags][:1],
+            flags,
+            [] if labels and not any(map(_skips, plain)) else plain,
+            [] if labels else delays,
+        ]
+    if (
+        not kind
+        and not flags + delays + counters
+        and integers
+        and all(map(times.is_date, integers))
+    ):
         raise ValueError(
             "Its only numbers are timestamps. It has no packets, as when a measurement failed."
         )
+    if len(best := next(filter(None, ranks), [])) == 1:
+        return best[0]
     raise ValueError(
         f"It is not clear which of its columns ({_listed(columns)}) is the trace. Set column to "
         'one of them, or to "all" to read the values row after row.'

@@ -52,7 +52,8 @@ def has_delays(column: Column) -> bool:
     if column.name:
         return not rest.is_flag.all()
     looks_so = not rest.is_whole.all() or (column.values == -1).any()
-    return bool((rest.values >= 0).all() and looks_so and not rest.is_flag.all())
+    stand_apart = rest.values.min() > (np.median(rest.values) / 8 if 0 in column.values else 0)
+    return bool(stand_apart and looks_so and not rest.is_flag.all())
 
 
 def _guess_kind(column: Column) -> str:

@@ -19,7 +19,14 @@ STREAM = _name(
 SIZE = _name("byte|size", "len|length")
 MARKER = re.compile("marker")
 
-CLOCK = _name("time|stamp|epoch|date|zeit|arriv|rec[ev]", "t|ts|rx|tx|sen[dt]|[mun]?s|sec(ond)?s?")
+CLOCK = _name("time(?!d?.?out)|stamp|epoch|date|zeit", "t|ts|[mun]?s|sec(ond)?s?")
+EVENT = _name("arriv|rec[ev]", "rx|tx|sen[dt]")
+"""Either its time, or the packet's number."""
 DELAY = _name("rtt|latenc|delay|round.?trip|response", "ping|owd")
 SENT = _name("start|depart", "sen[dt]|tx")
 INTERVAL = re.compile("delta|jitter|gap|interval|diff|skew|ipdv")
+
+KNOWN = re.compile(
+    "|".join(["time", LOST.pattern, RECEIVED.pattern, SEQUENCE.pattern, DELAY.pattern])
+)
+"""Enough to tell a header from a title, or from a row of units."""

@@ -15,9 +15,9 @@ from . import names
 from .column import BLANKS, NUMBER, OUTCOMES, TRUTH, distinct, number
 
 COMMENT = re.compile(r"(^|[\s\d])(#(?!N/A|[A-Z/0]+[!?])|//).*|^\s*%.*")  # not a spreadsheet's #N/A
-THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt|mean|average|avg|count|min|max)\b")
-DIGIT = re.compile(r"\d")
+DIGITS = re.compile(r"\d+")
 SAMPLE = 1000
 """The rows that tell a file's delimiter and its usual shape."""
 
@@ -39,10 +39,12 @@ class Rows(NamedTuple):
 
 
 def split_rows(text: str, thousands: bool = False) -> Rows:
-    """With `thousands`, a line such as 1,000 is one cell."""
+    """With `thousands`, 1,000 is one cell if all lines with a comma are such."""
     top = list(itertools.islice(itertools.chain.from_iterable(_batches(text)), SAMPLE))
     delimiters = Counter(_delimiter(content) for content in map(_content, top) if content)
     delimiter = max(delimiters, key=lambda each: delimiters[each], default=" ")
+    with_commas = [line for line in map(_content, top) if "," in line and line[0].isdigit()]
+    thousands = thousands and all(map(THOUSANDS.fullmatch, with_commas))
 
     cells: list[Cells] = []
     is_empty: list[bool] = []
@@ -71,6 +73,8 @@ def split_rows(text: str, thousands: bool = False) -> Rows:
     fitting = [row for row in above if len(row) == width]
     if not fitting and width > 1 and delimiter != " ":  # the last columns may be blank throughout
         fitting = [row[:width] for row in above[-1:] if len(row) > width]
+    if len(fitting) == 2 and _known_names(fitting[1]) > _known_names(fitting[0]):
+        del fitting[0]
     found, units, *_ = *fitting, ("",) * width, ("",) * width
     header = above[-1] if above else ()
     return Rows(cells, codes, lines, widths, width, header, found, units, empty_lines)
@@ -124,31 +128,35 @@ def _shape(cells: Cells) -> tuple[bool, ...]:
     )
 
 
+def _forms(cells: Cells) -> list[str]:
+    """Return each cell with its digits masked, and every number as 0."""
+    pairs = zip(cells, _shape(cells), strict=False)
+    return ["0" if is_number else DIGITS.sub("0", cell) for cell, is_number in pairs]
+
+
 def _first_data_row(cells: list[Cells], codes: np.ndarray) -> int:
     """Skip titles and headers: the leading rows that have words where the data has numbers."""
     sample = [cells[code] for code in codes[:: -(len(codes) // SAMPLE + 1)]]
     if not (shapes := Counter(filter(any, map(_shape, sample)))):
         return _first_row_of_words(sample, [cells[code] for code in codes[:1]])
     usual = shapes.most_common(1)[0][0]
-    example = next(row for row in sample if _shape(row) == usual)
+    forms = {form for row in sample if _shape(row) == usual for form in enumerate(_forms(row))}
 
-    def is_data(row: Cells) -> bool:
+    def is_data(row: Cells, before: Cells) -> bool:
         if row == ("", *map(str, range(len(row) - 1))):  # how pandas heads unnamed columns
             return False
         # A row may have lost some of its numbers, such as the signal level of a lost packet.
+        filled = {form for form in enumerate(_forms(row)) if form[1] not in BLANKS}
+        if filled <= forms and (filled or row[0] in ("nan", "null")):
+            return True
         found = _shape(row)
+        if found[: len(usual)] == usual and (len(before) == len(row) or shapes[found] > 1):
+            return True  # it fills a last column that is mostly blank
         in_common = sum(map(all, zip(found, usual, strict=False)))
-        alike = all(
-            cell in BLANKS or (is_number == should and bool(DIGIT.search(cell)) == has_digit)
-            for cell, is_number, should, has_digit in zip(
-                row, found, usual, (bool(DIGIT.search(cell)) for cell in example), strict=False
-            )
-        )
-        if alike and (in_common or DIGIT.search(row[0]) or row in (("nan",), ("null",))):
-            return len(row) <= len(example) or all(found) or in_common >= 2
         return all(found) or in_common >= (1 if len(found) == len(usual) else 2)
 
-    return next((index for index, code in enumerate(codes) if is_data(cells[code])), 0)
+    pairs = itertools.pairwise(itertools.chain([()], map(cells.__getitem__, codes)))
+    return next((index for index, (before, row) in enumerate(pairs) if is_data(row, before)), 0)
 
 
 def _first_row_of_words(sample: list[Cells], first: list[Cells]) -> int:
@@ -162,7 +170,7 @@ def _rows_before_totals(cells: list[Cells], codes: np.ndarray) -> int:
     """A closing row is a total if it says so, or if it has no time or number and holds a sum."""
 
     def holds_sum(row: Cells, above: np.ndarray) -> bool:
-        if DIGIT.search(row[0]) or not DIGIT.search(cells[above[-1]][0]):
+        if DIGITS.search(row[0]) or not DIGITS.search(cells[above[-1]][0]):
             return False
         for place, value in enumerate(map(number, row[:16])):
             if value > 1:
@@ -182,9 +190,12 @@ def _rows_before_totals(cells: list[Cells], codes: np.ndarray) -> int:
 def _commented_header(line: str, delimiter: str, width: int) -> list[Cells]:
     """np.savetxt and gnuplot put the names into a comment."""
     row = _split(line.lstrip("#%/ "), delimiter, thousands=False)
-    known = (names.SEQUENCE, names.DELAY, names.CLOCK)
-    is_header = len(row) == width and any(name.search(cell) for cell in row for name in known)
+    is_header = len(row) == width and _known_names(row) and not any(_shape(row))
     return [row] if is_header else []
+
+
+def _known_names(row: Cells) -> int:
+    return sum(bool(names.KNOWN.search(cell)) for cell in row)
 
 
 def _width(widths: np.ndarray, above: list[Cells], delimiter: str) -> int:

@@ -59,7 +59,8 @@ def _untangles(key: Column, order: np.ndarray, columns: Sequence[Column], is_nam
         mixed, apart = (steps == 1).sum(), (np.diff(values[order]) == 1).sum()
         # Copies of one stream, as several gateways report them, never step far back.
         is_tangled = (steps < -16).sum() > 2 and apart > mixed
-        if apart > len(steps) / 2 and (is_tangled or (is_named and apart >= mixed)):
+        is_broken = apart > mixed or (apart == mixed and ((steps < 0) | (steps > 100)).any())
+        if apart > len(steps) / 2 and (is_tangled or (is_named and is_broken)):
             return True
     return False
 

@@ -39,7 +39,7 @@ def past_midnight(seconds: np.ndarray) -> np.ndarray:
 def clock(columns: Sequence[Column]) -> np.ndarray | None:
     """Return each row's time in seconds, from the first column that is a clock of a known unit."""
     for column in columns:
-        named = names.CLOCK.search(column.name) and not names.DELAY.search(column.name)
+        named = is_time(column) and not names.DELAY.search(column.name)
         if (named or not column.name) and not names.INTERVAL.search(column.name):
             if (seconds := seconds_of(column)) is None:
                 continue
@@ -49,9 +49,12 @@ def clock(columns: Sequence[Column]) -> np.ndarray | None:
 
 
 def is_time(column: Column) -> bool:
-    return bool(names.CLOCK.search(column.name) or names.DELAY.search(column.name)) and not (
-        names.SEQUENCE.search(column.name) or names.LOST.search(column.name)
-    )
+    name = column.name
+    if names.SEQUENCE.search(name) or names.LOST.search(name):
+        return False
+    if names.CLOCK.search(name) or names.DELAY.search(name):
+        return True
+    return bool(names.EVENT.search(name)) and (is_date(column) or not column.is_whole.all())
 
 
 def is_date(column: Column) -> bool:
@@ -59,13 +62,13 @@ def is_date(column: Column) -> bool:
 
 
 def absent(column: Column, zero: bool = True) -> np.ndarray:
-    """Return the rows that have no time. 0 is a time where another mark is used."""
+    """Return the rows that have no time. 0 is a time beside another mark, and beside 1, 2, 3."""
     marked = column.is_blank | (column.values == -1) | column.each(FAILURES.__contains__)
-    if marked.any() or not zero:
+    if marked.any() or not zero or (column.is_whole.all() and (column.values == 1).any()):
         return marked
     zeros = column.values == 0
     later = column.values[~zeros]
-    if _rises(later) and later[0] < later[-1] - later[0] and not names.DELAY.search(column.name):
+    if _rises(later) and later[0] <= later[-1] - later[0] and not names.DELAY.search(column.name):
         zeros[: zeros.argmin()] = False  # a clock that starts at 0
     return zeros
 
