@@ -83,6 +83,7 @@ SAME = {
     "a note in the first row": arrivals("id,note", "{slot},").replace("0,", "0,start", 1),
     "a title as wide as the table": "Roof, May 2024\n" + arrivals("size,seq", "{twice}1,{slot}"),
     "delays that may be 0": sent("slot,flag,delay", "{slot},0,{twice}", "{slot},1,{twice}"),
+    "a title over two columns": "Run 7\n" + lines(f"160 {990 + slot}" for slot in ARRIVED),
     "64-bit numbers": lines(2**63 + slot for slot in ARRIVED),
     "total of a list": lines([*PATTERN, "total: 4"]),
     "total of flags": table("slot,lost", "{slot},{lost}") + "Sum,4\nMean,0.33\n",

@@ -21,7 +21,7 @@ OUTCOMES = FAILURES | {"ok", "received", "success", "delivered", "arrived", "rep
 
 def number(cell: str) -> float:
     """Return NaN for what is no number."""
-    if len(cell) > 40 or not NUMBER.fullmatch(cell):
+    if len(cell) > 40 or not (cell.isascii() and (cell.isdigit() or NUMBER.fullmatch(cell))):
         return math.nan
     value = float(int(cell, 16) if "x" in cell else cell)
     return value if math.isfinite(value) else math.nan
@@ -65,11 +65,19 @@ class Column:
 
     @cached_property
     def values(self) -> np.ndarray:
-        return self.each(number, float)
+        return self._numbers[self.codes]
+
+    @cached_property
+    def _numbers(self) -> np.ndarray:
+        return np.fromiter(map(number, self.words), float, len(self.words))
 
     @cached_property
     def is_flag(self) -> np.ndarray:
-        return (self.values == 0) | (self.values == 1)
+        return np.isin(self._numbers, (0, 1))[self.codes]
+
+    @property
+    def is_one(self) -> np.ndarray:
+        return (self._numbers == 1)[self.codes]
 
     @cached_property
     def is_whole(self) -> np.ndarray:

@@ -114,6 +114,8 @@ def _has_labels(column: Column) -> bool:
     words = {column.words[code] for code in np.unique(column.codes[is_word])}
     if not words or any(map(times.TIME_OF_DAY.search, words)):
         return False
+    if column.is_blank.mean() > 0.5 and words.isdisjoint({*FAILURES, "x"}):  # notes
+        return False
     return len(words) + (not is_word.all()) > 1 and len(words) <= max(2, len(column) // 4)
 
 
@@ -156,7 +158,11 @@ def _passed_over(found: Found, others: Sequence[Column]) -> list[str]:
     elif found.erased.any():
         signs = [(each, "has flags") for each in others if _has_flags(each) and _varies(each)]
     else:
-        signs = [(each, "has blanks") for each in others if 0 < each.is_blank.mean() < 1]
+        signs = [
+            (each, "has blanks")
+            for each in others
+            if each.is_blank.any() and np.isfinite(each.values).any()
+        ]
     return [
         f'The column "{column.label}" {sign}, and is not counted. If it tells the losses, set '
         f"column to it{' and kind to time' if sign == 'has blanks' else ''}."

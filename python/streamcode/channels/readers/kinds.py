@@ -89,7 +89,7 @@ def _has_strings(column: Column) -> bool:
 
 
 def _meaning_of_one(column: Column) -> str:
-    mostly_ones = column.name and (column.values == 1).mean() > 0.5
+    mostly_ones = column.name and column.is_one.mean() > 0.5
     if (names.RECEIVED.search(column.name) or mostly_ones) and not says_lost(column):
         raise ValueError(
             f'Under the heading "{column.label}", 1 may mean received. Set kind to "received" if '
@@ -108,7 +108,6 @@ def _flags(column: Column, kind: str) -> np.ndarray:
             return cell
         return str(value) if (value := whole_number(cell)) in (0, 1) else ""
 
-    bits = column.each(as_bits, object)
     lengths = column.each(lambda cell: len(as_bits(cell)), np.int32)
     if not lengths.all():
         column.refuse(lengths == 0, "0 or 1", IF_SEQUENCE)
@@ -116,7 +115,9 @@ def _flags(column: Column, kind: str) -> np.ndarray:
         column.refuse(lengths > 1, "one 0 or 1")
     if lengths.max() == 1:
         return column.each(lambda cell: as_bits(cell) == lost)
-    return np.frombuffer("".join(bits).encode(), dtype=np.uint8) == ord(lost)
+    return np.frombuffer("".join(column.each(as_bits, object)).encode(), dtype=np.uint8) == ord(
+        lost
+    )
 
 
 def _no_time(column: Column) -> np.ndarray:

@@ -40,7 +40,9 @@ class Rows(NamedTuple):
 
 def split_rows(text: str, thousands: bool = False) -> Rows:
     """With `thousands`, 1,000 is one cell if all lines with a comma are such."""
-    top = list(itertools.islice(itertools.chain.from_iterable(_batches(text)), SAMPLE))
+    top = list(
+        itertools.islice((line for batch in _batches(text) for line in batch.split("\n")), SAMPLE)
+    )
     delimiters = Counter(_delimiter(content) for content in map(_content, top) if content)
     delimiter = max(delimiters, key=lambda each: delimiters[each], default=" ")
     with_commas = [line for line in map(_content, top) if "," in line and line[0].isdigit()]
@@ -50,7 +52,7 @@ def split_rows(text: str, thousands: bool = False) -> Rows:
     is_empty: list[bool] = []
     parts = [np.zeros(0, np.int32)]
     for batch in _batches(text):
-        different, codes = distinct(batch)
+        different, codes = _distinct_lines(batch)
         parts.append(codes + np.int32(len(cells)))
         cells += (_split(line, delimiter, thousands) for line in different)
         is_empty += (not line.strip(' "') for line in different)
@@ -80,13 +82,21 @@ def split_rows(text: str, thousands: bool = False) -> Rows:
     return Rows(cells, codes, lines, widths, width, header, found, units, empty_lines)
 
 
-def _batches(text: str) -> Iterator[list[str]]:
+def _batches(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + (1 << 18))
         end = len(text) if end < 0 else end
-        yield text[start:end].split("\n")
+        yield text[start:end]
         start = end + 1
+
+
+def _distinct_lines(batch: str) -> tuple[list[str], np.ndarray]:
+    # One flag a line is the longest file there is, so it is not split line by line.
+    flags = batch[::2]
+    if len(batch) % 2 and not flags.strip("01") and not batch[1::2].strip("\n"):
+        return ["0", "1"], np.frombuffer(flags.encode(), np.uint8).astype(np.int32) - ord("0")
+    return distinct(batch.split("\n"))
 
 
 def _content(line: str) -> str:
@@ -143,8 +153,10 @@ def _first_data_row(cells: list[Cells], codes: np.ndarray) -> int:
     forms = {form for row in sample if _shape(row) == usual for form in enumerate(_forms(row))}
 
     def is_data(row: Cells, before: Cells) -> bool:
-        if row == ("", *map(str, range(len(row) - 1))):  # how pandas heads unnamed columns
-            return False
+        if not row[0] and row[1:] == tuple(map(str, range(len(row) - 1))):
+            return False  # how pandas heads unnamed columns
+        if usual == (True, True) and row[0].isalpha() and row[0] not in BLANKS:
+            return False  # a title such as "Run 7"
         # A row may have lost some of its numbers, such as the signal level of a lost packet.
         filled = {form for form in enumerate(_forms(row)) if form[1] not in BLANKS}
         if filled <= forms and (filled or row[0] in ("nan", "null")):

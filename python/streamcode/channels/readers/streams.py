@@ -37,11 +37,11 @@ def one_stream(columns: Sequence[Column], wanted: int | str | None) -> tuple[str
         words, groups = distinct(key.words)
         groups = groups[key.codes]
         order = np.argsort(groups, kind="stable")
-        streams = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
-        if len(streams) > len(key) / 2 or (len(streams) == 1 and wanted is None):
+        starts = np.flatnonzero(np.diff(groups[order])) + 1
+        if len(starts) >= len(key) / 2 or (not starts.size and wanted is None):
             continue
         if (is_named and wanted is not None) or _untangles(key, order, columns, is_named):
-            found = {words[groups[rows[0]]]: rows for rows in streams}
+            found = {words[groups[rows[0]]]: rows for rows in np.split(order, starts)}
             found.pop("", None)
             if found:
                 name = choose(found, wanted)

@@ -37,8 +37,10 @@ def as_columns(rows: Rows) -> Sequence[Column]:
         joined.refuse(wide, "one number")
 
     def column(place: int) -> Column:
-        words = [cells[place] if place < len(cells) else "" for cells in rows.cells]
-        return Column(rows.names[place], words, rows.codes, rows.lines, place, rows.units[place])
+        words, codes = distinct([row[place] if place < len(row) else "" for row in rows.cells])
+        return Column(
+            rows.names[place], words, codes[rows.codes], rows.lines, place, rows.units[place]
+        )
 
     return [column(place) for place in range(rows.width)]
 
@@ -69,7 +71,7 @@ def _as_list(rows: Rows) -> Column:
     column = Column(
         name, [cells[0] if cells else "" for cells in rows.cells], rows.codes, rows.lines
     )
-    if names.DELAY.search(name) and (np.diff(rows.lines) == 1).mean() > 0.5:
+    if names.DELAY.search(name) and (np.diff(rows.lines) == 1).sum() > len(column) / 4:
         return _with_empty_lines(column, rows.empty_lines)
     return column
 
