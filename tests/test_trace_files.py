@@ -84,6 +84,9 @@ SAME = {
     "a title as wide as the table": "Roof, May 2024\n" + arrivals("size,seq", "{twice}1,{slot}"),
     "delays that may be 0": sent("slot,flag,delay", "{slot},0,{twice}", "{slot},1,{twice}"),
     "a title over two columns": "Run 7\n" + lines(f"160 {990 + slot}" for slot in ARRIVED),
+    "total on the right": arrivals("seq,site", "{slot},roof") + "47,Total\n",
+    "Markdown": "```csv\n" + sent("time,rtt", "{slot}.5,9", "{slot}.5,") + "```\n",
+    "a footer under delays": sent("seq,rtt", "{slot},9", "{slot},") + "done\n",
     "64-bit numbers": lines(2**63 + slot for slot in ARRIVED),
     "total of a list": lines([*PATTERN, "total: 4"]),
     "total of flags": table("slot,lost", "{slot},{lost}") + "Sum,4\nMean,0.33\n",
@@ -241,6 +244,7 @@ def test_late_packets_are_no_outage(load):
         (lines(1 - lost for lost in PATTERN), "set kind", [1 - lost for lost in PATTERN]),
         (arrivals("id,flag", "{slot},{odd}"), '"flag" has flags', PATTERN),
         (sent("seq,rssi", "{slot},-70", "{slot},"), '"rssi" has blanks', [0] * 12),
+        (arrivals("", "1.0{slot:02} 0"), '"1" is all 0', [0] * 8),
         (lines([*range(50), *range(25, 60)]), "line 51 its numbers repeat", [0] * 60),
     ],
 )

@@ -26,10 +26,16 @@ def read_columns(columns: Sequence[Column], choices: Choices) -> Found:
     seconds = times.clock(others)
     found = read_column(column, choices, seconds)
     if found.kind == "time" and choices.column is None:
-        if counter := next(filter(_skips, _counters(others)), None):
-            found = _with_missing_rows(found, counter, seconds)
+        counters = (each for each in _counters(others) if each.is_whole.mean() > MOSTLY)
+        if counter := max(counters, key=_skips, default=None):
+            found = _by_number(found, counter, seconds)
     elif choices.column is None:
         found = found.warn(*_passed_over(found, others)[:1])
+        if others and found.kind == "lost" and not (found.erased.any() or says_lost(column)):
+            found = found.warn(
+                f'The column "{column.label}" is all 0, which is read as no loss. If another tells '
+                "the losses, set column to it."
+            )
     return found._replace(stream=stream)
 
 
@@ -143,7 +149,8 @@ def _counters(columns: Sequence[Column]) -> list[Column]:
     return named or list(filter(counts, filled))
 
 
-def _with_missing_rows(found: Found, counter: Column, seconds: np.ndarray | None) -> Found:
+def _by_number(found: Found, counter: Column, seconds: np.ndarray | None) -> Found:
+    """Rows may be missing, repeated or out of order, and one with no number is no packet."""
     rows = counter.is_whole
     numbers = counter.values[rows].astype(np.uint64)
     slots = unwrap(numbers, guess_wrap(numbers, counter.lines[rows]))

@@ -50,7 +50,7 @@ def recognises(head: bytes, text: str) -> bool:
 
 def read(data: bytes, choices: Choices) -> Found:
     runs = [Run()]
-    for place, line in enumerate(as_text(data).lower().split("\n"), 1):
+    for place, line in enumerate(as_text(data).lower().replace("\xa0", " ").split("\n"), 1):
         if found := NUMBERED.search(line):
             if runs[-1].summary:
                 runs.append(Run(runs[-1].host))

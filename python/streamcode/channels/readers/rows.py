@@ -102,7 +102,7 @@ def _distinct_lines(batch: str) -> tuple[list[str], np.ndarray]:
 def _content(line: str) -> str:
     if "#" in line or "//" in line or "%" in line:
         line = COMMENT.sub(r"\1", line)
-    return line.lower().strip(" []()\xa0\x1a")
+    return "" if line.startswith("```") else line.lower().strip(" []()\xa0\x1a")
 
 
 def _delimiter(line: str) -> str:
@@ -179,23 +179,30 @@ def _first_row_of_words(sample: list[Cells], first: list[Cells]) -> int:
 
 
 def _rows_before_totals(cells: list[Cells], codes: np.ndarray) -> int:
-    """A closing row is a total if it says so, or if it has no time or number and holds a sum."""
+    """A closing row is a total if it says so, or if it holds a sum and lacks a time or number."""
+
+    def says_total(row: Cells) -> bool:
+        return bool(TOTAL.match(next(filter(None, row)))) or "total" in row or "sum" in row
 
     def holds_sum(row: Cells, above: np.ndarray) -> bool:
-        if DIGITS.search(row[0]) or not DIGITS.search(cells[above[-1]][0]):
+        pairs = zip(row[:16], cells[above[-1]], strict=False)
+        if len(above) < 4 or all(
+            DIGITS.search(new) or not DIGITS.search(old) for new, old in pairs
+        ):
             return False
         for place, value in enumerate(map(number, row[:16])):
             if value > 1:
                 values = np.array([number(each[place]) if each[place:] else 0 for each in cells])
-                if math.isclose(np.nansum(values[above]), value) and len(above) > 2:
+                values = np.nan_to_num(values[above])
+                if math.isclose(values.sum(), value) and value > 1.5 * values.max():
                     return True
         return False
 
     end = len(codes)
-    while end > 1 and TOTAL.match(next(filter(None, cells[codes[end - 1]]))):
+    if says_total(cells[codes[0]]):  # a name that the data has
+        return end
+    while says_total(cells[codes[end - 1]]):
         end -= 1
-    if end == 1 and TOTAL.match(cells[codes[0]][0]):  # a name that all rows have
-        return len(codes)
     return end - 1 if end > 1 and holds_sum(cells[codes[end - 1]], codes[: end - 1]) else end
 
 
