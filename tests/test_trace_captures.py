@@ -110,6 +110,24 @@ def test_format_2_is_read_by_datagram(load, link_id):
     assert load(capture([*frames, *repairs, damaged])) == PATTERN
 
 
+@pytest.mark.parametrize("settings", [{}, {"pad": True, "link_id": 7}, {"key": bytes(range(32))}])
+def test_the_real_sender_is_understood(load, settings):
+    sender = sc.link.Sender(deadline_ms=100, overhead=0.5, mtu=400, **settings)
+    sent = [sender.send(bytes(1000), now_ms=20 * n) for n in range(12)]
+    kept = [
+        (n, 9, frame)
+        for n, frames in enumerate(sent)
+        for place, frame in enumerate(frames)
+        if not (PATTERN[n] and place == 1)
+    ]
+    by_frame = [
+        lost * (at == 1)
+        for lost, frames in zip(PATTERN, sent, strict=True)
+        for at in range(len(frames))
+    ]
+    assert load(capture(kept)) == (by_frame if "key" in settings else PATTERN)
+
+
 def test_a_datagram_needs_all_its_frames(load):
     frames = [
         (n, 9, link_frame(kind, n, 5 * n + 2 * part))

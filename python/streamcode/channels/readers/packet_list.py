@@ -15,8 +15,8 @@ from .times import past_midnight, time_of_day
 
 LIMIT_MIB = LOG_LIMIT_MIB
 OPTIONS = ("wrap", "stream")
-PACKET = re.compile(r"(ssrc|\(ping\) reply +id)=(0x[0-9a-f]{1,8}), seq=(\d{1,5})\b", re.IGNORECASE)
-SECONDS = re.compile(r"(?<![\w.])\d+(\.\d+|,\d{3,}(?=[\"\s;]))(?![\w.])")
+PACKET = re.compile(r"(ssrc|\(ping\) reply +id)=(0x[0-9a-f]{1,8}),\sseq=(\d{1,5})\b", re.IGNORECASE)
+SECONDS = re.compile(r"(?<![\w.])\d+(\.\d{2,}|\.[1-9]|,\d{3,}(?=[\"\s;]))(?![\w.])")
 ADDRESS = re.compile(r"(?<![\w.:])(\d+(?:\.\d+){3}|[0-9a-f:]{0,32}::[0-9a-f:]*)(?![\w.:])")
 
 
