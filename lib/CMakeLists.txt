@@ -65,7 +65,7 @@ endif()
 
 add_library(streamcode-theory STATIC)
 add_rooms(streamcode-theory theory)
-target_include_directories(streamcode-theory PUBLIC ${public_headers})
+target_link_libraries(streamcode-theory PUBLIC streamcode-codec)
 
 add_library(gnuradio-streamcode STATIC)
 add_rooms(gnuradio-streamcode blocks)

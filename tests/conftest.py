@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,14 @@ def data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the reference data is not beside the checkout")
     return SHARED_DATA
+
+
+@pytest.fixture
+def ctrl_c():
+    """Makes SIGINT interrupt, also if the suite inherits it ignored, as under `&` in a script."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
 
 
 @pytest.fixture

@@ -7,11 +7,12 @@ import signal
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from gnuradio import streamcode as sc
-from gnuradio.streamcode.analysis import exact, progress, simulation
+from gnuradio.streamcode.analysis import exact, outcomes, progress, simulation
 from gnuradio.streamcode.analysis.reed_solomon import reed_solomon_loss
 from gnuradio.streamcode.channels import (
     Bernoulli,
@@ -82,6 +83,45 @@ def test_cyclic_channels_have_an_exact_loss():
     )
 
 
+@pytest.mark.parametrize(("burst", "period"), [(50, 400), (300, 310), (0, 99), (99, 99), (7, 9)])
+def test_a_periodic_channel_loses_what_its_repeated_pattern_does(burst, period):
+    code, model = sc.design(4, 8, 11), Periodic(burst, period)
+    pattern = Trace(model.sample(period), repeat=True)
+    assert sc.loss_probability(code, model) == sc.loss_probability(code, pattern)
+    assert reed_solomon_loss(model, code.rate, 11) == reed_solomon_loss(pattern, code.rate, 11)
+
+
+def test_cost_does_not_follow_the_period():
+    repetition = sc.design(1, 11, 11)
+    for burst in (50, 10**15):
+        model = Periodic(burst, 10**18)
+        assert sc.loss_probability(repetition, model) == (burst - 11) / 10**18
+        baseline = reed_solomon_loss(model, repetition.rate, 11)
+        assert baseline == pytest.approx((burst - 3.5) / 10**18, rel=1e-9, abs=0)
+
+
+def test_counting_needs_no_64_bit_index(monkeypatch):
+    def bincount(values, minlength):
+        return real_bincount(values.astype(np.int32, casting="safe"), minlength=minlength)
+
+    code, trace, real_bincount = sc.design(4, 8, 11), Trace([1] * 20), np.bincount
+    monkeypatch.setattr(np, "bincount", bincount)
+    monkeypatch.setattr(simulation, "np", SimpleNamespace(**vars(np) | {"intp": np.int32}))
+    assert sc.simulate(code, trace, 20).lost > 0
+    assert reed_solomon_loss(trace, code.rate, 11) > 0
+
+
+@pytest.mark.parametrize("model", [Trace([1, 0, 0] * 9), Periodic(3, 9), Bernoulli(0.1)], ids=str)
+def test_progress_can_be_turned_off(model, monkeypatch, capsys):
+    clock = itertools.count(step=10)
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    for plan in (sc.plan, sc.link.plan):
+        plan(model, 3, 0.5, slots=1000, progress=False)
+        assert capsys.readouterr().err == ""
+        plan(model, 3, 0.5, slots=1000)
+        assert all(line.startswith("planning") for line in capsys.readouterr().err.splitlines() or [""])
+
+
 def test_failing_patterns_are_found_once_for_a_sweep():
     exact._failing_patterns.cache_clear()
     for p in (0.1, 0.2, 0.3):
@@ -101,8 +141,8 @@ def test_what_cannot_be_summed_points_to_simulate():
     [(4, 8, 11, "A"), (4, 8, 11, "C"), (1, 5, 9), (3, 8, 14), (7, 30, 45), (30, 60, 89)],
 )
 def test_simulation_agrees_with_the_decoder_packet_for_packet(arguments, monkeypatch):
-    monkeypatch.setattr(simulation, "SLOTS_AT_ONCE", 101)
-    monkeypatch.setattr(simulation, "ERASURES_AT_ONCE", 7)
+    monkeypatch.setattr(outcomes, "SLOTS_AT_ONCE", 101)
+    monkeypatch.setattr(outcomes, "ERASURES_AT_ONCE", 7)
     code, slots = sc.design(*arguments), 3000
     model = GilbertElliott(0.3 / code.tau, 1.5 / code.b, 0.1)
     erased = erased_slots(model, slots, seed=4)
@@ -110,7 +150,7 @@ def test_simulation_agrees_with_the_decoder_packet_for_packet(arguments, monkeyp
     expected = dict.fromkeys(erased, -1) | {
         each.slot: each.delay for each in packets if each.recovered
     }
-    stretches = simulation.outcomes(code, model, slots, seed=4)
+    stretches = outcomes.outcomes(code, outcomes.draw(model, slots, seed=4), slots)
     assert {
         slot: delay for *both, _ in stretches for slot, delay in zip(*both, strict=True)
     } == expected
@@ -162,7 +202,7 @@ def test_memory_does_not_grow_with_the_run():
 
 
 @pytest.mark.parametrize("swept", [False, True])
-def test_a_long_run_shows_progress_and_stops_on_ctrl_c(swept, monkeypatch):
+def test_a_long_run_shows_progress_and_stops_on_ctrl_c(swept, monkeypatch, ctrl_c):
     def interrupt(text, **_):
         shown.append(text)
         signal.pthread_kill(main_thread, signal.SIGINT)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from gnuradio import gr
 from gnuradio import streamcode as sc
+from gnuradio.streamcode.cli.spec import parse_schedule
 from support import GOLDEN, payloads
 
 
@@ -64,7 +65,7 @@ def test_the_demo_does_not_overwrite_what_it_sends(cli):
     assert Path("file.png").read_bytes() == b"mine"
 
 
-def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch):
+def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch, ctrl_c):
     def start_then_interrupt(graph, *arguments):
         start(graph, *arguments)
         threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
@@ -120,19 +121,51 @@ def test_verify_takes_parameters_or_a_file(cli):
     )
 
 
-def test_plan_ends_with_the_settings(cli):
-    outcome = cli("plan --deadline-ms 230 --packet-rate 50 --min-rate 1/2")
-    assert outcome.out.splitlines()[-1] == 'Block settings: a=2, b=10, tau=11, construction="C"'
+def test_verify_takes_a_schedule(cli):
+    assert "Proved" in cli("verify --schedule C:4,8,11").out
+    assert cli("verify -a 1 -b 3 --schedule", GOLDEN / "taps.json").status == 0
+    outcome = cli("verify --schedule taps:11,1/2,0 -a 2 -b 11 --json")
+    assert (outcome.status, json.loads(outcome.out)["counterexample"]) == (1, [0, 11])
+
+
+def test_plan_ends_with_the_settings_of_the_winner(cli):
+    outcome = cli("plan --deadline-ms 230 --packet-rate 50 --min-rate 1/2 --slots 2e7")
+    *_, python, flag = outcome.out.splitlines()
+    winner = eval(python.removeprefix("Python: "), {"streamcode": sc})
+    assert winner == parse_schedule(flag.removeprefix("Command line: --schedule "))
+    assert winner == sc.link.taps(11, "1/2", near=3)
+    assert 'Block settings: a=2, b=10, tau=11, construction="C"' in outcome.out
+    assert re.search(r"C \(a=2, b=10, tau=11\) .* 1.62e-05 +10\.\d", outcome.out)
     assert re.search(r"no coding .* 5.99e-03", outcome.out)
     assert "wins" not in outcome.out
 
+    outcome = cli("plan --tau 4 --min-rate 1/2 --burst 5 --period 1000000000000")
+    assert outcome.out.splitlines()[-1] == 'Block settings: a=1, b=4, tau=4, construction="C"'
 
-def test_plan_says_when_reed_solomon_wins_or_the_target_is_missed(cli):
-    assert "Reed-Solomon wins" in cli("plan --tau 11 --min-rate 0.5 --epsilon 0.04").out
-    outcome = cli("plan --tau 4 --target-loss 1e-9")
+
+def test_plans_json_keeps_its_keys_for_the_diagonal_codes(cli):
+    report = json.loads(cli("plan --tau 11 --min-rate 0.5 --epsilon 0.04 --slots 1e7 --json").out)
+    assert report["settings"] == {"construction": "mds", "a": 6, "b": 6, "tau": 11}
+    assert report["simulated_slots"] is report["trace"] is None
+    assert report["winner"] == report["schedules"][0]
+    assert report["winner"]["loss"] < report["candidates"][0]["reed_solomon_loss"]
+    for row in report["schedules"]:
+        assert eval(row["python"], {"streamcode": sc}) == parse_schedule(row["spec"])
+
+
+def test_plan_takes_a_deadline_that_only_schedules_can_use(cli):
+    outcome = cli("plan --tau 1000 --min-rate 0.97 --burst 20 --period 5000")
+    assert "at most 128" in outcome.out
+    assert outcome.out.splitlines()[-1].startswith("Command line: --schedule")
+
+
+def test_plan_says_when_the_target_is_missed(cli):
+    outcome = cli("plan --tau 4 --target-loss 1e-9 --slots 1e5")
     assert outcome.status == 1
     assert "No code meets the target" in outcome.out
-    assert "simulated, 20,000 slots" in cli("plan --tau 13 --min-rate 0.8 --slots 2e4").out
+    text = cli("plan --tau 13 --min-rate 0.8 --slots 2e4").out
+    assert "simulated, 20,000 slots" in text
+    assert "a sample that it was not chosen on" in text
 
 
 @pytest.mark.parametrize(("slots", "too_short"), [(500, True), (100_000, False)])
@@ -164,6 +197,14 @@ def test_simulate_sweeps_a_parameter(cli):
     assert "mds (a=3, b=3, tau=5)" in cli("simulate -a 3 -b 3 --tau 5 --slots 100").out
 
 
+def test_simulate_takes_schedules(cli):
+    line = "simulate --p 0.2 --slots 3e4 --json --schedule taps:11,2/3,3 --schedule rs:8,12"
+    results = json.loads(cli(line, "--schedule", GOLDEN / "taps.json").out)["results"]
+    run = sc.simulate(sc.link.taps(11, "2/3", 3), sc.channels.Bernoulli(0.2), 30_000)
+    assert [row["lost"] == run.lost for row in results] == [True, False, True]
+    assert (results[0]["packets"], results[0]["mean_delay"]) == (20_000, run.mean_delay)
+
+
 def test_paper_redraws_the_results(cli):
     outcome = cli("paper --output results --slots 2e6")
     assert "A 1540, B 274, C 125, D 34" in outcome.out
@@ -171,7 +212,9 @@ def test_paper_redraws_the_results(cli):
         is_png(f"results/{name}.png") for name in ("gilbert_elliott", "fritchman", "coverage")
     )
     for name in ("gilbert_elliott", "fritchman"):
-        points = [row for row in rows_of(f"results/{name}.csv") if row["slots"]]
+        rows = rows_of(f"results/{name}.csv")
+        assert sum(bool(row["schedule"] and row["mean_delay"]) for row in rows) >= 8
+        points = [row for row in rows if row["slots"] and not row["schedule"]]
         inside = [float(row["low"]) <= float(row["exact"]) <= float(row["high"]) for row in points]
         assert sum(inside) >= 0.9 * len(points) >= 36
 
@@ -197,7 +240,7 @@ def test_paper_redraws_the_results(cli):
         ("verify missing.json", "No such file"),
         ("verify missing.json -a 3", "--a cannot apply"),
         ("plan --tau 11", "--min-rate or --target-loss"),
-        ("plan --tau 500 --min-rate 0.5", "128"),
+        ("plan --tau 5000 --min-rate 0.5", "4096"),
         ("plan --tau 11 --min-rate 1/0", "invalid fraction"),
         ("plan --tau 11 --min-rate nan", "invalid fraction"),
         ("plan --deadline-ms 5 --min-rate 0.5", "go together"),
@@ -205,6 +248,13 @@ def test_paper_redraws_the_results(cli):
         ("plan --tau 5 --min-rate 0.5 --p 0.1 --alpha 0.1", "does not apply"),
         ("plan --tau 5 --min-rate 0.5 --burst 3", "needs --period"),
         ("simulate --code 4,8", "a,b,tau"),
+        ("simulate --code taps:11,1/2,3", "use --schedule"),
+        ("simulate --schedule taps:11,3", "taps:TAU,RATE,NEAR"),
+        ("simulate --schedule taps:11,2,3", "k/n"),
+        ("simulate --schedule rs:8,12,3", "rs:K,N"),
+        ("simulate --schedule rs:8,12 --channel sliding-window", "verify --schedule"),
+        ("verify --schedule taps:11,1/2,3", "Give a and b"),
+        ("verify --schedule rs:8,12 --tau 5", "--tau does not apply"),
         ("simulate --sweep gamma=1", "can vary"),
         ("simulate --sweep p=0:1:5", "positive ends"),
         ("simulate --slots 0", "at least 1"),

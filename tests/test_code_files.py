@@ -126,6 +126,25 @@ def test_one_construction_in_two_fields_is_two_codes():
     assert decoder.decode(sc.Encoder(sc.design(2, 4, 5, "B", field=galois.GF(256))).encode(b"x"))
 
 
+@pytest.mark.parametrize(
+    "note",
+    [json.loads("[" * 63 + "]" * 63), '\\"' + "[" * 99 + "\\", [{}] * 900_000],
+    ids=["deep", "brackets in a string", "many objects"],
+)
+def test_both_readers_pass_over_an_unknown_key(note, tmp_path):
+    (path := tmp_path / "code.json").write_text(edited(note=note))
+    assert sc.Code.load(path)._wire.id() == load_in_cpp(path).id() == sc.design(3, 8, 14)._wire.id()
+
+
+def test_a_large_field_loads_without_tables_of_its_logarithms(tmp_path):
+    conway = 3**12 + 3**6 + 3**5 + 3**4 + 3**2 + 2
+    parameters = {"a": 1, "b": 1, "tau": 2, "field_order": 3**12, "polynomial": conway}
+    (path := tmp_path / "code.json").write_text(edited(**parameters, generator=[[1, 0, 1], [0, 1, 5]]))
+    code = sc.Code.load(path)
+    assert sc.verify(code)
+    assert code.field.ufunc_mode != "jit-lookup"
+
+
 DAMAGE = {
     "empty": ("", "empty|not valid JSON"),
     "cut short": (TEXT[:300], "not valid JSON"),
@@ -134,6 +153,10 @@ DAMAGE = {
     "deep": ("[" * 200_000, "nested too deeply"),
     "oversized": (TEXT + " " * 2**22, "4 MiB"),
     "newer": (edited(format=2), "format 2"),
+    "a flag for a format": (edited(format=True), "format true"),
+    "a level too deep": (edited(note=json.loads("[" * 64 + "]" * 64)), "nested too deeply"),
+    "not a number": (edited(note=float("nan")), "not valid JSON"),
+    "infinite": (TEXT.replace("{", '{"note": 1e999,'), "not valid JSON"),
     "no tau": (edited(tau=None), 'lacks the key "tau"'),
     "text for a number": (edited(a="3"), '"a" must be a whole number'),
     "negative": (edited(b=-8), '"b" must be a whole number'),

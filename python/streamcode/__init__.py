@@ -24,11 +24,12 @@ from ._records import ChannelStats, DecoderStats, EncoderStats, Packet
 from .analysis.exact import loss_probability
 from .analysis.planner import Candidate, plan
 from .analysis.simulation import Simulation, simulate, sweep
+from .analysis.verification import verify
 from .codes.bounds import rate_bound
 from .codes.code import Code
 from .codes.design import design, design_from_distance
 from .codes.distance import column_distance, column_span
-from .codes.verification import Verdict, verify
+from .codes.verification import Verdict
 
 __all__ = [
     "Candidate",

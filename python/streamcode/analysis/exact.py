@@ -6,48 +6,45 @@ import functools
 
 import numpy as np
 
-from ..channels import Model, Periodic, Trace
+from ..channels import Model, Trace
 from ..channels.markov import Chain, MarkovModel
 from ..channels.model import check_model
-from ..codes.code import Code, check_code
-from .simulation import simulate
+from ..codes.code import Code
+from .cyclic import is_cyclic, long_run
+from .outcomes import Scheme, check_scheme
+from .simulation import run
 
 LARGEST_WINDOW = 26
 ROWS_AT_ONCE = 256
 
 
-def loss_probability(code: Code, model: Model) -> float:
+def loss_probability(code: Scheme, model: Model) -> float:
     """Return the probability that a packet is not recovered by its deadline.
 
     The fate of packet t depends only on the k + tau slots from t - k + 1 to t + tau. On a
     Gilbert-Elliott, Fritchman or Bernoulli channel this sums over all their patterns, which
     is possible up to k + tau = 26. On a trace it is the fraction of the trace's packets that
     is lost, and on a periodic channel or a repeating trace the fraction in the long run.
+    A schedule has only those two: its receiver remembers more than any window.
 
     >>> from gnuradio.streamcode import channels, design
     >>> f"{loss_probability(design(4, 8, 11), channels.GilbertElliott(5e-4, 0.5, 0.005)):.3g}"
     '1.96e-05'
     """
-    window = check_code(code).k + code.tau
-    if isinstance(check_model(model), Periodic) or (isinstance(model, Trace) and model.repeat):
-        return _cyclic_loss(code, model, window)
+    code = check_scheme(code)
+    if is_cyclic(check_model(model)):
+        return long_run(code, model).loss
     if isinstance(model, Trace):
-        return simulate(code, model, len(model)).loss_rate
-    if not isinstance(model, MarkovModel):
-        raise ValueError(f"There is no exact sum for {model}. Use simulate.")
+        return run(code, model, len(model), 0).loss_rate
+    if not isinstance(model, MarkovModel) or not isinstance(code, Code):
+        raise ValueError(f"There is no exact sum for {code} on {model}. Use simulate.")
+    window = code.k + code.tau
     if window > LARGEST_WINDOW:
         raise ValueError(
             f"The window of {code} has k + tau = {window} slots, too many to sum over: the "
             f"limit is {LARGEST_WINDOW}. Use simulate."
         )
     return _sum_over_patterns(_failing_patterns(code), window, model._chain())
-
-
-def _cyclic_loss(code: Code, model: Model, window: int) -> float:
-    """The packets that one more period adds, once the start no longer matters."""
-    period = len(model) if isinstance(model, Trace) else model.period  # type: ignore[attr-defined]
-    before, after = (simulate(code, model, slots).lost for slots in (window, window + period))
-    return (after - before) / period
 
 
 @functools.lru_cache(maxsize=16)

@@ -10,14 +10,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import _checks
-from ..channels import Model, Periodic, Trace
+from ..channels import Model, Trace
 from ..channels.markov import MarkovModel
 from ..channels.model import check_model
 from ..codes.bounds import MAX_TAU, rate_bound
 from ..codes.code import Code
 from ..codes.constructions import AUTOMATIC, CONSTRUCTIONS
 from ..codes.design import design, fitting_constructions
+from .cyclic import is_cyclic, long_run
 from .exact import loss_probability
+from .goal import Goal
 from .parallel import run_all
 from .progress import Progress
 from .reed_solomon import reed_solomon_loss
@@ -25,6 +27,8 @@ from .simulation import run
 
 LARGEST_EXACT_TAU = 12
 LARGEST_COMPLETE_TAU = 20
+TIMED_ERASURES = 4000
+"""Where the loss is exact, a short simulation of about this many gives the mean delay."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Candidate:
     """What block Reed-Solomon loses at the same rate and deadline."""
     meets_target: bool
     """Whether the loss, with all of its interval, is within the target. True if none is set."""
+    mean_delay: float | None = None
+    """The mean delay of a repair in slots, or None if nothing was repaired."""
 
 
 class Choice(NamedTuple):
@@ -50,14 +56,14 @@ class Choice(NamedTuple):
 def plan(
     model: Model,
     tau: int,
-    min_rate: float | Fraction | None = None,
+    min_rate: str | float | Fraction | None = None,
     *,
     target_loss: float | None = None,
     slots: int | None = None,
     seed: int = 0,
     progress: bool = True,
 ) -> list[Candidate]:
-    """Rank the codes with deadline tau for a channel, the best first.
+    """Rank the diagonal codes with deadline tau, the best first. `link.plan` ranks schedules.
 
     With `min_rate` alone, the best loses the fewest packets. With `target_loss`, the best
     has the highest rate among those that meet the target; those that miss it follow.
@@ -72,29 +78,21 @@ def plan(
     mds (a=3, b=3, tau=5)
     """
     tau = _checks.integer("tau", tau, 1, MAX_TAU)
-    if min_rate is None and target_loss is None:
-        raise ValueError("A plan needs min_rate or target_loss.")
-    if target_loss is not None and not 0 <= _checks.real("target_loss", target_loss) <= 1:
-        raise ValueError(f"target_loss must be in [0, 1], not {target_loss}.")
-    if min_rate is not None and not 0 <= _checks.real("min_rate", min_rate) <= tau / (tau + 1):
-        raise ValueError(
-            f"min_rate must be from 0 to {tau}/{tau + 1}, the highest rate at tau={tau}, "
-            f"not {min_rate}."
-        )
+    goal = Goal.checked(tau, min_rate, target_loss)
     slots = default_slots(model, tau) if slots is None else _checks.integer("slots", slots, 1)
-    judge = Judge(check_model(model), tau, target_loss, slots, _checks.seed(seed))
+    judge = Judge(check_model(model), tau, goal, slots, _checks.seed(seed))
 
-    ladders = list(_ladders(tau, Fraction(float(min_rate or 0)).limit_denominator(10**6)))
+    every_ladder = list(ladders(tau, goal.min_rate))
     if tau > LARGEST_COMPLETE_TAU and target_loss is not None:
-        with Progress("planning", len(ladders), progress) as shown:
-            found = _climb(ladders, judge, shown)
+        with Progress("planning", len(every_ladder), progress) as shown:
+            found = _climb(every_ladder, judge, shown)
     else:
         first = 0 if tau <= LARGEST_COMPLETE_TAU else -1
-        choices = [choice for ladder in ladders for choice in ladder[first:]]
+        choices = [choice for ladder in every_ladder for choice in ladder[first:]]
         with Progress("planning", len(choices), progress) as shown:
             jobs = ((judge.build(choice), shown) for choice in choices)
             found = run_all(judge.measure, jobs)
-    return sorted(found, key=functools.partial(_rank, has_target=target_loss is not None))
+    return sorted(found, key=functools.partial(_rank, goal=goal))
 
 
 def default_slots(model: Model, tau: int) -> int:
@@ -107,7 +105,7 @@ def default_slots(model: Model, tau: int) -> int:
 class Judge:
     model: Model
     tau: int
-    target_loss: float | None
+    goal: Goal
     slots: int
     seed: int
 
@@ -115,23 +113,29 @@ class Judge:
         return design(choice.a, choice.b, self.tau, choice.construction)
 
     def measure(self, code: Code, shown: Progress | None = None) -> Candidate:
-        interval = None
-        if isinstance(self.model, Trace | Periodic) or (
-            isinstance(self.model, MarkovModel) and self.tau <= LARGEST_EXACT_TAU
-        ):
-            loss = loss_probability(code, self.model)
+        model, interval = self.model, None
+        keep_going = (lambda _: shown.advance(0)) if shown else None
+        if is_cyclic(model):
+            loss, delay = long_run(code, model)
+        elif isinstance(model, Trace):
+            result = run(code, model, len(model), self.seed, keep_going)
+            loss, delay = result.loss_rate, result.mean_delay
+        elif isinstance(model, MarkovModel) and self.tau <= LARGEST_EXACT_TAU:
+            slots = int(TIMED_ERASURES / max(model.loss_rate, TIMED_ERASURES / 1e6))
+            loss, delay = (
+                loss_probability(code, model),
+                run(code, model, slots, self.seed).mean_delay,
+            )
         else:
-            keep_going = (lambda _: shown.advance(0)) if shown else None
-            result = run(code, self.model, self.slots, self.seed, keep_going)
-            loss, interval = result.loss_rate, result.interval
+            result = run(code, model, self.slots, self.seed, keep_going)
+            loss, interval, delay = result.loss_rate, result.interval, result.mean_delay
         if shown:
             shown.advance()
-        meets = self.target_loss is None or (interval[1] if interval else loss) <= self.target_loss
-        baseline = reed_solomon_loss(self.model, code.rate, self.tau)
-        return Candidate(code, loss, interval, baseline, meets)
+        baseline = reed_solomon_loss(model, code.rate, self.tau)
+        return Candidate(code, loss, interval, baseline, self.goal.is_met(loss, interval), delay)
 
 
-def _ladders(tau: int, min_rate: Fraction) -> Iterator[list[Choice]]:
+def ladders(tau: int, min_rate: Fraction) -> Iterator[list[Choice]]:
     """For each a and construction, the choices that the rate allows, by rising b."""
     usable = CONSTRUCTIONS if tau <= LARGEST_COMPLETE_TAU else AUTOMATIC
     for a in range(1, tau + 1):
@@ -145,7 +149,7 @@ def _ladders(tau: int, min_rate: Fraction) -> Iterator[list[Choice]]:
                 yield ladder
 
 
-def _climb(ladders: list[list[Choice]], judge: Judge, shown: Progress) -> list[Candidate]:
+def _climb(every_ladder: list[list[Choice]], judge: Judge, shown: Progress) -> list[Candidate]:
     """Bisect each ladder for the target, over the rungs that could match the best rate yet."""
     found: dict[Choice, Candidate] = {}
 
@@ -154,7 +158,7 @@ def _climb(ladders: list[list[Choice]], judge: Judge, shown: Progress) -> list[C
             found[choice] = judge.measure(judge.build(choice))
         return found[choice].meets_target
 
-    for ladder in ladders:
+    for ladder in every_ladder:
         best = max((each.code.rate for each in found.values() if each.meets_target), default=0)
         rungs = [each for each in ladder if rate_bound(each.a, each.b, judge.tau) >= best]
         if rungs and meets_target(rungs[-1]):
@@ -163,9 +167,8 @@ def _climb(ladders: list[list[Choice]], judge: Judge, shown: Progress) -> list[C
     return list(found.values())
 
 
-def _rank(candidate: Candidate, has_target: bool) -> tuple[object, ...]:
+def _rank(candidate: Candidate, goal: Goal) -> tuple[object, ...]:
     """Equal losses go to the code with more parity, and then to what "auto" prefers."""
     code = candidate.code
     preference = [each.name for each in CONSTRUCTIONS].index(code.construction)
-    saving = -code.rate if has_target and candidate.meets_target else 0
-    return saving, float(f"{candidate.loss:.9g}"), code.rate, preference, code.a
+    return *goal.order(code.rate, candidate), code.rate, preference, code.a

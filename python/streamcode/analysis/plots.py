@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .._printable import printable
 from .._records import Packet
 from .._text import FilePath
 from ..codes.code import Code
@@ -47,29 +49,62 @@ def new_figure(width: float, height: float) -> Any:
 def plot_losses(
     path: FilePath, title: str, parameter: str, values: Sequence[float], curves: Sequence[Curve]
 ) -> None:
-    """Draw exact losses as lines, and simulated ones as points with their intervals."""
-    figure = new_figure(8, 5.4)
-    axes = figure.subplots()
-    x, any_loss = np.array(values), False
-    for index, curve in enumerate(curves):
-        style: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)], "markersize": 4.5}
-        marker = MARKERS[index % len(MARKERS)]
-        if curve.simulated is None:
-            style |= {"color": "0.35", "linestyle": "--"}
-        else:
-            rates = np.array([each.loss_rate or np.nan for each in curve.simulated])
-            low, high = np.array([each.interval for each in curve.simulated]).T
-            axes.plot([], [], marker=marker, label=curve.name, **style)
-            axes.errorbar(x, rates, [rates - low, high - rates], fmt=marker, lw=0.8, **style)
-            any_loss |= any(each.lost for each in curve.simulated)
-        if curve.exact is not None:
-            label = curve.name if curve.simulated is None else None
-            axes.plot(x, [loss or np.nan for loss in curve.exact], label=label, lw=1.3, **style)
-            any_loss |= any(curve.exact)
-    if any_loss:
-        axes.set_yscale("log")
+    """Draw the losses, and beside them the mean delay of a repair."""
+    figure = new_figure(12, 5.4)
+    losses, delays = figure.subplots(1, 2, gridspec_kw={"width_ratios": [3, 2]})
+    x, keys = np.array(values), []
+    looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
+    for curve in curves:
+        colour, marker = next(looks) if curve.simulated else ("0.35", None)
+        style = {"color": colour, "markersize": 4.5, "linestyle": "-" if marker else "--"}
+        keys.append(_draw_loss(losses, x, curve, marker, style))
+        if curve.simulated:
+            means = [each.mean_delay or np.nan for each in curve.simulated]
+            delays.plot(x, means, marker=marker, lw=0.8, **style | {"linestyle": ":"})
+
+    if any(any(it.exact or []) or any(run.lost for run in it.simulated or []) for it in curves):
+        losses.set_yscale("log")
     else:
-        axes.text(0.5, 0.5, "no packet was lost", ha="center", transform=axes.transAxes)
+        losses.text(0.5, 0.5, "no packet was lost", ha="center", transform=losses.transAxes)
+    losses.set(ylabel="packet-loss probability")
+    delays.set(ylabel="mean delay of a repair, in slots", ylim=(0, None))
+    for axes in (losses, delays):
+        _label_sweep(axes, parameter, x)
+    figure.suptitle(literal(title))
+    legend = losses.legend(
+        keys,
+        ["name"] * len(keys),
+        title="lines: exact; points: simulated, 95%",
+        fontsize=9,
+        title_fontsize=9,
+    )
+    for text, curve in zip(legend.get_texts(), curves, strict=True):
+        text.set_text(literal(curve.name))  # as a label, a name that begins with _ is left out
+    figure.savefig(path)
+
+
+def literal(text: object) -> str:
+    """Matplotlib takes what is between two dollar signs for a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def _draw_loss(
+    axes: Any, x: np.ndarray, curve: Curve, marker: str | None, style: dict[str, Any]
+) -> Any:
+    """Draw exact losses as a line, and simulated ones as points. Return the legend's key."""
+    if curve.simulated is not None:
+        rates = np.array([each.loss_rate or np.nan for each in curve.simulated])
+        low, high = np.array([each.interval for each in curve.simulated]).T
+        points = style | {"marker": marker, "linestyle": "none"}
+        axes.errorbar(x, rates, [rates - low, high - rates], lw=0.8, **points)
+    if curve.exact is None:
+        style = style | {"linestyle": "none"}
+    else:
+        axes.plot(x, [loss or np.nan for loss in curve.exact], lw=1.3, **style)
+    return axes.plot([], [], marker=marker, lw=1.3, **style)[0]
+
+
+def _label_sweep(axes: Any, parameter: str, x: np.ndarray) -> None:
     if x.min() > 0 and x.max() >= 10 * x.min():
         from matplotlib import ticker
 
@@ -79,10 +114,8 @@ def plot_losses(
         )
         axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-    axes.set(title=title, xlabel=parameter, ylabel="packet-loss probability")
+    axes.set(xlabel=parameter)
     axes.grid(which="both", alpha=0.25)
-    axes.legend(title="lines: exact; points: simulated, 95%", fontsize=9, title_fontsize=9)
-    figure.savefig(path)
 
 
 def plot_coverage(path: FilePath, covered: Mapping[str, Sequence[tuple[int, int, int]]]) -> None:
@@ -127,7 +160,7 @@ def plot_structure(path: FilePath, code: Code) -> None:
     panels[1].set_xlabel("coordinate: k message symbols, then b parity symbols")
     keys = [Patch(facecolor=shade, edgecolor="0.5", label=name) for name, shade in shades.items()]
     panels[0].legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
-    figure.suptitle(f"{code} over {code.field.name}")
+    figure.suptitle(literal(f"{code} over {code.field.name}"))
     figure.savefig(path)
 
 
@@ -148,7 +181,7 @@ def plot_timeline(path: FilePath, code: Code, sent: int, packets: Sequence[Packe
     top.set_yticks(
         range(len(rows)), [f"{name} ({len(slots):,})" for name, (slots, _) in rows.items()]
     )
-    top.set(title=f"{sent:,} packets under {code}", ylim=(-0.6, 2.6))
+    top.set(title=literal(f"{sent:,} packets under {code}"), ylim=(-0.6, 2.6))
 
     for group, colour, name in (
         (held, "0.7", "arrived, held for order"),

@@ -36,5 +36,5 @@ class Progress:
                 return
             self._line_open = sys.stderr.isatty()
             self._due = time.monotonic() + (0.2 if self._line_open else 5)
-            text = f"{self._label}: {self._done / self._total:.0%}"
+            text = f"{self._label}: {min(1, self._done / self._total):.0%}"
             print(text, end="\r" if self._line_open else "\n", file=sys.stderr, flush=True)

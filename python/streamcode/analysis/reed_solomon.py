@@ -15,6 +15,8 @@ import numpy as np
 
 from ..channels import Model, Periodic, Trace
 from ..channels.markov import Chain, MarkovModel
+from .cyclic import shortened
+from .simulation import histogram
 
 SAMPLED_SLOTS = 1_000_000
 
@@ -40,16 +42,24 @@ def _erasure_counts(model: Model, data: int, riders: int) -> np.ndarray:
         return _by_count(chain.stationary, chain, data) @ _by_count(ones, backward, riders).T
 
     # Average over every slot at which a block could start.
+    block = data + riders
+    if isinstance(model, Periodic):
+        short = shortened(model, block)
+        counts = _count_blocks(short.sample(short.period + block - 1), data, riders)
+        counts[-1, -1] += model.burst - short.burst
+        counts[0, 0] += model.period - model.burst - (short.period - short.burst)
+        return counts / model.period
+    slots = len(model) if isinstance(model, Trace) else SAMPLED_SLOTS
     if isinstance(model, Trace) and not model.repeat:
-        slots, pattern = len(model), np.pad(model.erased, (data - 1, data + riders - 1))
-    else:
-        slots = len(model) if isinstance(model, Trace) else SAMPLED_SLOTS
-        slots = model.period if isinstance(model, Periodic) else slots
-        pattern = model.sample(slots + data + riders - 1)
+        return _count_blocks(np.pad(model.erased, (data - 1, block - 1)), data, riders) / slots
+    return _count_blocks(model.sample(slots + block - 1), data, riders) / slots
+
+
+def _count_blocks(pattern: np.ndarray, data: int, riders: int) -> np.ndarray:
     total = np.concatenate([[0], np.cumsum(pattern)])
     start, middle, end = total[: -data - riders], total[data:-riders], total[data + riders :]
     cells = (middle - start) * (riders + 1) + (end - middle)
-    return np.bincount(cells, minlength=(data + 1) * (riders + 1)).reshape(data + 1, -1) / slots
+    return histogram(cells, (data + 1) * (riders + 1)).reshape(data + 1, -1).astype(float)
 
 
 def _by_count(start: np.ndarray, chain: Chain, slots: int) -> np.ndarray:

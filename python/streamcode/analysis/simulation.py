@@ -3,35 +3,42 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import _checks, _native
-from ..channels.model import Model, check_model, start_process
-from ..codes.code import Code, check_code
+from .. import _checks
+from ..channels.model import Model, check_model
+from ..codes.code import Code
+from .outcomes import Scheme, Stretch, check_scheme, draw, outcomes, packets_in, window_of
 from .parallel import run_all
 from .progress import Progress
 
-SLOTS_AT_ONCE = 2**20
-ERASURES_AT_ONCE = 2**14
 MOST_BATCHES = 200
 Z = 1.959964  # for 95%
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """What happened to `slots` packets."""
+    """What happened to the packets of `slots` slots."""
 
     slots: int
     erased: int
+    """Erased packets. A schedule's repair frames do not count."""
     lost: int
     interval: tuple[float, float]
     """A 95% confidence interval for the loss probability, which allows for clusters."""
     delays: tuple[int, ...]
     """Entry d, from 0 to tau: how many erased packets were recovered after d slots."""
+    repair_slots: int = 0
+    """The slots that a schedule gave to repair frames."""
+
+    @property
+    def packets(self) -> int:
+        return self.slots - self.repair_slots
 
     @property
     def recovered(self) -> int:
@@ -39,16 +46,29 @@ class Simulation:
 
     @property
     def loss_rate(self) -> float:
-        return self.lost / self.slots
+        return self.lost / max(1, self.packets)
+
+    @property
+    def mean_delay(self) -> float | None:
+        """The mean delay of a recovery in slots, or None if there was none."""
+        total = sum(delay * count for delay, count in enumerate(self.delays))
+        return total / sum(self.delays) if any(self.delays) else None
+
+
+class Tally(NamedTuple):
+    losses: np.ndarray
+    """The lost packets in each of several batches of equal length."""
+    delays: np.ndarray
 
 
 def simulate(
-    code: Code, model: Model, slots: int, seed: int = 0, *, progress: bool = True
+    code: Scheme, model: Model, slots: int, seed: int = 0, *, progress: bool = True
 ) -> Simulation:
-    """Send `slots` packets over `model.sample(slots, seed)`, with nothing erased after them.
+    """Send `slots` frames over `model.sample(slots, seed)`, with nothing erased after them.
 
     The result is that of the real decoder, packet for packet, for a code of any size over
-    any field. Memory does not grow with the run. Past two seconds it shows its progress on
+    any field. For a schedule it is that of the real receiver, and only the data slots count
+    as packets. Memory does not grow with the run. Past two seconds it shows its progress on
     stderr, unless `progress` is false. Ctrl-C stops it.
 
     >>> from gnuradio.streamcode import channels, design
@@ -58,11 +78,11 @@ def simulate(
     """
     slots = _checks.integer("slots", slots, 1)
     with Progress("simulating", slots, progress) as shown:
-        return run(check_code(code), model, slots, seed, shown.advance)
+        return run(check_scheme(code), model, slots, seed, shown.advance)
 
 
 def sweep(
-    codes: Sequence[Code],
+    codes: Sequence[Scheme],
     models: Sequence[Model],
     slots: int,
     seed: int = 0,
@@ -70,12 +90,12 @@ def sweep(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> list[list[Simulation]]:
-    """Simulate every code on every model: `result[i][j]` is for `codes[i]` on `models[j]`.
+    """Simulate every code or schedule on every model: `result[i][j]` is for i on model j.
 
     It uses all cores, or else the `concurrent.futures` executor that is given.
     """
     slots, seed = _checks.integer("slots", slots, 1), _checks.seed(seed)
-    codes, models = list(map(check_code, codes)), list(map(check_model, models))
+    codes, models = list(map(check_scheme, codes)), list(map(check_model, models))
     jobs = [(code, model, slots, seed) for code in codes for model in models]
     with Progress("simulating", slots * len(jobs), progress) as shown:
         if executor is None:
@@ -86,56 +106,65 @@ def sweep(
 
 
 def run(
-    code: Code, model: Model, slots: int, seed: int, advance: Callable[[int], None] | None = None
+    code: Scheme, model: Model, slots: int, seed: int, advance: Callable[[int], None] | None = None
 ) -> Simulation:
     """`simulate` without its checks, telling `advance` of the slots that it has finished."""
-    batches = max(1, min(MOST_BATCHES, slots // (20 * (code.k + code.tau))))
+    counts = tally(code, draw(model, slots, seed), slots, batches_for(code, slots), advance)
+    return summarize(code, counts, slots)
+
+
+def batches_for(code: Scheme, slots: int) -> int:
+    """Batches must be long enough to be nearly independent."""
+    span = window_of(code) if isinstance(code, Code) else 2 * code.tau
+    return max(1, min(MOST_BATCHES, slots // (20 * span)))
+
+
+def tally(
+    code: Scheme,
+    channel: Iterable[Stretch],
+    slots: int,
+    batches: int,
+    advance: Callable[[int], None] | None = None,
+) -> Tally:
     losses, delays = np.zeros(batches, dtype=np.int64), np.zeros(code.tau + 1, dtype=np.int64)
     finished = 0
-    for erased, delay, reached in outcomes(code, model, slots, seed):
-        losses += np.bincount(erased[delay < 0] * batches // slots, minlength=batches)
-        delays += np.bincount(delay[delay >= 0], minlength=len(delays))
+    for erased, delay, reached in outcomes(code, channel, slots):
+        losses += histogram(erased[delay < 0] * batches // slots, batches)
+        delays += histogram(delay[delay >= 0], len(delays))
         if advance:
             advance(reached - finished)
         finished = reached
-    lost = int(losses.sum())
-    interval = _interval(losses, slots, typical_cluster=code.b)
-    return Simulation(slots, lost + int(delays.sum()), lost, interval, tuple(delays.tolist()))
+    return Tally(losses, delays)
 
 
-def outcomes(
-    code: Code, model: Model, slots: int, seed: int
-) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
-    """Yield stretches of (erased slots, their delays or -1 if lost, the slot reached)."""
-    process, finder = start_process(model, seed), _native.DelayFinder(code._block)
-    erased: np.ndarray = np.zeros(0, dtype=np.int64)
-    drawn = settled = 0
-    while drawn < slots:
-        fresh = process.draw(min(SLOTS_AT_ONCE, slots - drawn))
-        still_needed = erased[erased > settled - code.k]
-        erased = np.concatenate([still_needed, drawn + np.flatnonzero(fresh)])
-        drawn += len(fresh)
-        horizon = slots if drawn == slots else drawn - code.tau
-        first, end = map(int, np.searchsorted(erased, [settled, horizon]))
-        while settled < horizon:
-            last = min(end, first + ERASURES_AT_ONCE)
-            settled = horizon if last == end else int(erased[last])
-            yield erased[first:last], finder.find(erased, first, last), settled
-            first = last
+def summarize(code: Scheme, counts: Tally, slots: int) -> Simulation:
+    lost, delays = round(counts.losses.sum()), tuple(counts.delays.tolist())
+    packets = packets_in(code, slots)
+    if isinstance(code, Code):
+        cluster = code.b
+    else:  # the packets among one erasure more than a window's repair frames
+        cluster = math.ceil(((code.tau + 1) * (1 - code.rate) + 1) * code.rate)
+    interval = _interval(counts.losses, packets, cluster) if packets else (0.0, 1.0)
+    return Simulation(slots, lost + sum(delays), lost, interval, delays, slots - packets)
 
 
-def _interval(losses: np.ndarray, slots: int, typical_cluster: int) -> tuple[float, float]:
+def histogram(values: np.ndarray, bins: int) -> np.ndarray:
+    """On a 32-bit system, `np.bincount` refuses 64-bit integers however small they are."""
+    return np.bincount(values.astype(np.intp), minlength=bins)
+
+
+def _interval(losses: np.ndarray, packets: int, typical_cluster: int) -> tuple[float, float]:
     """Wilson's interval, on as many independent trials as the batches' variance implies.
 
     Losses come in clusters, so their variance is some multiple of the binomial one. One
     imagined cluster joins the estimate of that multiple. It keeps the interval honest when
     few losses or none were seen, and has no weight when many were.
     """
-    lost, batches = int(losses.sum()), len(losses)
-    rate = lost / slots
+    lost, batches = min(packets, round(losses.sum())), len(losses)
+    rate = lost / packets
     spread = batches * float(losses.var(ddof=1)) if batches > 1 else float(lost) ** 2
     multiple = (spread + typical_cluster**2) / (lost * (1 - rate) + typical_cluster)
-    z2 = Z**2 * max(1.0, multiple) / slots
+    z2 = Z**2 * max(1.0, multiple) / packets
     centre, half_width = rate + z2 / 2, math.sqrt(z2 * rate * (1 - rate) + z2**2 / 4)
     low = (centre - half_width) / (1 + z2) if lost else 0.0
-    return low, 1.0 if lost == slots else (centre + half_width) / (1 + z2)
+    return low, 1.0 if lost == packets else (centre + half_width) / (1 + z2)

@@ -3,6 +3,7 @@
 #include "channels/random.h"
 #include "theory/delay_finder.h"
 #include "theory/pattern_search.h"
+#include "theory/promise_search.h"
 
 #include <pybind11/numpy.h>
 
@@ -45,11 +46,47 @@ void bind_field(py::module_& m)
         });
 }
 
+//! The packets that were settled since the last call, and their delays.
+auto take_outcomes(schedule_solver& solver)
+{
+    auto taken = std::pair(array_of<int64_t>(solver.settled.size(), solver.settled.data()),
+                           array_of<int16_t>(solver.delays.size(), solver.delays.data()));
+    solver.settled.clear();
+    solver.delays.clear();
+    return taken;
+}
+
+void bind_schedule_theory(py::module_& m)
+{
+    py::class_<schedule_solver>(m, "ScheduleSolver")
+        .def(py::init<link::schedule>())
+        .def("advance",
+             [](schedule_solver& solver, const array_of<int64_t>& erased, int64_t end) {
+                 const int64_t* slots = erased.data();
+                 const size_t count = erased.size();
+                 without_gil([&] {
+                     for (size_t i = 0; i < count; i++)
+                         solver.erase(slots[i]);
+                     solver.receive_until(end);
+                 });
+                 return take_outcomes(solver);
+             });
+
+    const py::call_guard<py::gil_scoped_release> unlocked;
+    py::class_<promise_search>(m, "PromiseSearch")
+        .def(py::init<link::schedule>())
+        .def("defeats", &promise_search::defeats, unlocked)
+        .def("search", &promise_search::search, unlocked)
+        .def("sample", &promise_search::sample, unlocked)
+        .def("work", &promise_search::work);
+}
+
 } // namespace
 
 void bind_theory(py::module_& m)
 {
     bind_field(m);
+    bind_schedule_theory(m);
 
     const py::call_guard<py::gil_scoped_release> unlocked;
     py::class_<block_code>(m, "BlockCode")

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from .._printable import printable
 from . import demo, design, doctor, grc, paper, plan, simulate, verify
 
 COMMANDS = (demo, design, verify, plan, simulate, paper, grc, doctor)
@@ -16,7 +17,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
+        self.exit(BAD_INPUT, f"{self.prog}: {printable(message)} (see --help)\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -49,5 +50,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print(f"{options.prog}: interrupted", file=sys.stderr)
         return INTERRUPTED
-    print(f"{options.prog}: {message}", file=sys.stderr)
+    print(f"{options.prog}: {printable(message)}", file=sys.stderr)
     return BAD_INPUT

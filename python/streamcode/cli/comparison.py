@@ -1,4 +1,4 @@
-"""Compares codes over a swept channel, for `simulate` and `paper`."""
+"""Compares codes and schedules over a swept channel, for `simulate` and `paper`."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..analysis.exact import loss_probability
+from ..analysis.outcomes import Scheme
 from ..analysis.plots import Curve
-from ..analysis.simulation import sweep
+from ..analysis.simulation import Simulation, sweep
 from ..channels import Model
-from ..codes.code import Code
 
 
 def compare(
-    codes: Mapping[str, Code], models: Sequence[Model], slots: int, seed: int
+    codes: Mapping[str, Scheme], models: Sequence[Model], slots: int, seed: int
 ) -> list[Curve]:
     simulated = sweep(list(codes.values()), models, slots, seed)
     return [
@@ -29,14 +29,20 @@ def as_rows(parameter: str, values: Sequence[Any], curves: Sequence[Curve]) -> l
         for curve in curves:
             exact = curve.exact[index] if curve.exact else None
             run = curve.simulated[index] if curve.simulated else None
-            measured = (run.loss_rate, *run.interval, run.lost, run.slots) if run else (None,) * 5
-            names = ("simulated", "low", "high", "lost", "slots")
             row = {parameter: value, "code": curve.name, "exact": exact}
-            rows.append(row | dict(zip(names, measured, strict=True)))
+            rows.append(row | _measured(run))
     return rows
 
 
-def _exact_if_possible(code: Code, models: Sequence[Model]) -> list[float] | None:
+def _measured(run: Simulation | None) -> dict[str, Any]:
+    names = ("simulated", "low", "high", "lost", "slots", "packets", "mean_delay")
+    if run is None:
+        return dict.fromkeys(names)
+    values = (run.loss_rate, *run.interval, run.lost, run.slots, run.packets, run.mean_delay)
+    return dict(zip(names, values, strict=True))
+
+
+def _exact_if_possible(code: Scheme, models: Sequence[Model]) -> list[float] | None:
     try:
         return [loss_probability(code, model) for model in models]
     except ValueError:

@@ -113,13 +113,25 @@ def _check_runtime(built: dict[str, str]) -> Iterator[Finding]:
         yield _problem("The module does not work.", kernel)
 
 
-def _check_libraries() -> Iterator[Finding]:
+def _check_galois() -> Finding:
     works, version = _probe("import galois", "galois.__version__")
     if works:
-        yield Finding("ok", f"galois {version}")
-    else:
-        advice = f"Codes need galois. Run `{sys.executable} -m pip install galois`."
-        yield _problem(advice, version)
+        return Finding("ok", f"galois {version}")
+    if "No module named 'galois'" in version:
+        return _problem(
+            f"Codes need galois. Run `{sys.executable} -m pip install galois`.", version
+        )
+    if "cannot cache function" not in version:
+        return _problem("galois is installed, but cannot be imported.", version)
+    works, errors = _probe("from gnuradio import streamcode", "streamcode.design(1, 1, 1)")
+    homeless = "This account has no folder in which numba can cache the functions of galois"
+    if works:
+        return Finding("note", f"{homeless}, so a temporary one serves. NUMBA_CACHE_DIR names one.")
+    return _problem(f"{homeless}. Set NUMBA_CACHE_DIR to one.", errors)
+
+
+def _check_libraries() -> Iterator[Finding]:
+    yield _check_galois()
     works, version = _probe("import matplotlib.figure", "matplotlib.__version__")
     missing = Finding("note", "Plots need Matplotlib. Install python3-matplotlib.")
     yield Finding("ok", f"Matplotlib {version}") if works else missing

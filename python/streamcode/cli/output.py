@@ -7,8 +7,10 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._printable import printable
 from .._text import FilePath
 from ..codes.code import Code
+from ..link.schedule import Schedule
 
 
 def describe(code: Code) -> str:
@@ -20,6 +22,17 @@ def identify(code: Code) -> dict[str, Any]:
     return {"construction": code.construction, "a": code.a, "b": code.b, "tau": code.tau}
 
 
+def identify_schedule(schedule: Schedule) -> dict[str, Any]:
+    """Likewise for a schedule, with the Python and the SPEC that make it, if any do."""
+    name, call, spec, _ = schedule._origin
+    python = call and f"streamcode.{call}"
+    return {"schedule": name, "tau": schedule.tau, "python": python, "spec": spec}
+
+
+def delay(slots: float | None) -> str:
+    return "-" if slots is None else f"{slots:.1f}"
+
+
 def probability(value: float) -> str:
     return f"{value:.2e}" if value else "0"
 
@@ -27,12 +40,12 @@ def probability(value: float) -> str:
 def print_facts(facts: Mapping[str, object]) -> None:
     width = max(map(len, facts)) + 2
     for name, value in facts.items():
-        print(f"{name + ':':{width}}{value}")
+        print(f"{name + ':':{width}}{printable(value)}")
 
 
 def print_table(rows: Sequence[Mapping[str, object]]) -> None:
     """Print rows under their keys."""
-    table = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
+    table = [list(rows[0]), *(list(map(printable, row.values())) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for line in table:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
@@ -46,4 +59,12 @@ def write_csv(path: FilePath, rows: Sequence[Mapping[str, object]]) -> None:
     with open(path, "w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows({key: _as_cell(value) for key, value in row.items()} for row in rows)
+
+
+def _as_cell(value: object) -> object:
+    """A spreadsheet runs text that looks like a formula, unless an apostrophe comes first."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -10,8 +10,10 @@ from typing import Any
 
 from ..analysis.plots import Curve, plot_coverage, plot_losses
 from ..analysis.reed_solomon import reed_solomon_loss
+from ..analysis.simulation import simulate
 from ..channels import Fritchman, GilbertElliott
 from ..codes.design import design, fitting_constructions
+from ..link import plan
 from .comparison import as_rows, compare
 from .options import PAPER_FRITCHMAN, PAPER_GILBERT_ELLIOTT, count
 from .output import write_csv
@@ -24,6 +26,7 @@ CODES = {
     "MDS [12, 6]": (6, 6, TAU, "mds"),
     "Martinian-Trott": (1, 11, TAU, "martinian-trott"),
 }
+BEST_SCHEDULE = "best schedule (not in the paper)"
 CHANNELS: dict[str, tuple[Any, dict[str, Any], tuple[float, ...]]] = {
     "Gilbert-Elliott": (
         GilbertElliott,
@@ -67,14 +70,25 @@ def _draw_losses(name: str, options: argparse.Namespace) -> None:
     curves = compare(codes, models, options.slots, options.seed)
     baseline = [reed_solomon_loss(model, RATE, TAU) for model in models]
     curves.append(Curve("block Reed-Solomon", baseline, None))
+    chosen = [plan(model, TAU, RATE, slots=options.slots, seed=options.seed)[0] for model in models]
+    runs = [
+        simulate(best.schedule, model, options.slots, options.seed)
+        for best, model in zip(chosen, models, strict=True)
+    ]
+    curves.append(Curve(BEST_SCHEDULE, None, runs))
 
     fixed = ", ".join(f"{key}={value}" for key, value in parameters.items() if key != "epsilon")
     stem = options.output / name.lower().replace("-", "_")
     rows = as_rows("epsilon", epsilons, curves)
+    specs = {
+        epsilon: best.schedule._origin.spec for epsilon, best in zip(epsilons, chosen, strict=True)
+    }
+    for row in rows:
+        row["schedule"] = specs[row["epsilon"]] if row["code"] == BEST_SCHEDULE else None
     write_csv(f"{stem}.csv", rows)
     title = f"{name} channel ({fixed}), rate {RATE}, tau={TAU}"
     plot_losses(f"{stem}.png", title, "epsilon", epsilons, curves)
-    points = [row for row in rows if row["slots"]]
+    points = [row for row in rows if row["slots"] and row["exact"] is not None]
     inside = sum(row["low"] <= row["exact"] <= row["high"] for row in points)
     print(f"{stem}.png, .csv: {inside} of {len(points)} exact values are inside the 95% interval")
 

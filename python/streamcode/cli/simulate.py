@@ -1,21 +1,22 @@
-"""Compare codes on a channel, or over a swept channel parameter."""
+"""Compare codes and schedules on a channel, or over a swept channel parameter."""
 
 from __future__ import annotations
 
 import argparse
+import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..analysis.outcomes import Scheme
 from ..analysis.plots import plot_losses
 from ..channels import Trace
 from ..codes.code import Code
-from ..codes.design import design
 from . import options as shared
 from .comparison import as_rows, compare
-from .output import print_json, print_table, probability, write_csv
+from .output import delay, print_json, print_table, probability, write_csv
+from .spec import SCHEDULE_FORMS, parse_code, parse_schedule
 
 MOST_POINTS = 1000
 DEFAULT_SLOTS = 10_000_000
@@ -27,6 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="CODE",
         help="[CONSTRUCTION:]a,b,tau or a code file; once for each code to compare",
+    )
+    parser.add_argument(
+        "--schedule", action="append", metavar="SPEC", help=f"{SCHEDULE_FORMS}; once for each"
     )
     parser.add_argument(
         "--sweep",
@@ -44,11 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    codes = dict(map(_parse_code, options.code or []))
-    if not codes or shared.code_flags_given(options):
-        code = shared.code_from(options)
-        codes = {str(code): code} | codes
-    first = next(iter(codes.values()))
+    codes = _codes_from(options)
+    first = _promiser(next(iter(codes.values())), options)
     if options.sweep:
         parameter, values = _parse_sweep(options.sweep)
         models = [shared.model_from(options, first, {parameter: value}) for value in values]
@@ -75,6 +76,27 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+def _codes_from(options: argparse.Namespace) -> dict[str, Scheme]:
+    """Each goes by the name of its file, or else by its own."""
+    given: list[tuple[str, Scheme]] = [(text, parse_code(text)) for text in options.code or []]
+    given += [(text, parse_schedule(text)) for text in options.schedule or []]
+    if not given or shared.code_flags_given(options):
+        given.insert(0, ("", shared.code_from(options)))
+    return {text if os.path.exists(text) else str(code): code for text, code in given}
+
+
+def _promiser(first: Scheme, options: argparse.Namespace) -> Code | None:
+    """The code whose promise the sliding-window channel puts to the test."""
+    if isinstance(first, Code):
+        return first
+    if options.channel == "sliding-window":
+        raise ValueError(
+            "The sliding-window channel takes its rule from a code: add -a, -b and --tau. Or "
+            "prove the schedule's promise with `verify --schedule`."
+        )
+    return None
+
+
 def _for_people(parameter: str, row: dict[str, Any]) -> dict[str, Any]:
     return {
         parameter: f"{row[parameter]:.4g}",
@@ -83,16 +105,8 @@ def _for_people(parameter: str, row: dict[str, Any]) -> dict[str, Any]:
         "simulated": probability(row["simulated"]),
         "95% interval": f"{probability(row['low'])} to {probability(row['high'])}",
         "exact": "-" if row["exact"] is None else probability(row["exact"]),
+        "mean delay": delay(row["mean_delay"]),
     }
-
-
-def _parse_code(text: str) -> tuple[str, Code]:
-    if match := re.fullmatch(r"(?:([\w-]+):)?(\d+), ?(\d+), ?(\d+)", text):
-        code = design(int(match[2]), int(match[3]), int(match[4]), match[1] or "auto")
-        return str(code), code
-    if not Path(text).exists():
-        raise ValueError(f"--code takes a,b,tau or CONSTRUCTION:a,b,tau or a file, not {text!r}.")
-    return text, Code.load(text)
 
 
 def _parse_sweep(text: str) -> tuple[str, list[Any]]:

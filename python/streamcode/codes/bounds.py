@@ -34,3 +34,14 @@ def rate_bound(a: int, b: int, tau: int, w: int | None = None) -> Fraction:
     """
     a, b, tau = check_parameters(a, b, tau, w)
     return Fraction(tau - a + 1, tau - a + 1 + b)
+
+
+def as_rate(name: str, value: str | float | Fraction) -> Fraction | None:
+    """Read "2/3", "0.8" or a number as the simple fraction that it means. None if it is none."""
+    try:
+        if isinstance(value, str):
+            k, slash, n = value.partition("/")
+            value = float(k) / float(n if slash else 1)
+        return Fraction(_checks.real(name, value)).limit_denominator(10**6)
+    except (ValueError, ArithmeticError):
+        return None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _native
+from .._printable import printable
 from .._text import FilePath
 from . import code_file, fields
 from .bounds import check_parameters
@@ -167,7 +168,7 @@ class Code:
         return hash(self._identity)
 
     def __str__(self) -> str:
-        return f"{self.construction} (a={self.a}, b={self.b}, tau={self.tau})"
+        return f"{printable(self.construction)} (a={self.a}, b={self.b}, tau={self.tau})"
 
     def __repr__(self) -> str:
         return f"<Code {self}, rate {self.rate}, over {self.field.name}>"

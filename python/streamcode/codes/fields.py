@@ -1,6 +1,6 @@
 """Finite fields: the galois classes, and fast linear algebra over them.
 
-galois is imported only inside functions, since that takes half a second.
+galois is imported only when a function needs it, since that takes half a second.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import _native
+from ._galois import import_galois
 
 Field: TypeAlias = Any
 """A galois field class."""
@@ -30,8 +31,7 @@ BINARY_POLYNOMIALS = {
 @functools.cache
 def binary_field(degree: int) -> Field:
     """Return GF(2^degree) on its Conway polynomial."""
-    import galois
-
+    galois = import_galois()
     # Making a field in a compiled mode costs most of a second of JIT, so it is made in the
     # slow mode and switched back. The classes are shared: a user's own keep their modes.
     modes = {known: known.ufunc_mode for known in galois.FieldArray.__subclasses__()}
@@ -53,8 +53,7 @@ def uncompiled_twin(field: Field) -> Field:
 
 @functools.cache
 def _uncompiled_field(degree: int, primitive_element: int) -> Field:
-    import galois
-
+    galois = import_galois()
     return galois.GF(
         2**degree,
         irreducible_poly=BINARY_POLYNOMIALS[degree],
@@ -70,19 +69,18 @@ def polynomial_of(field: Field) -> int:
 
 def field_from(order: int, polynomial: int) -> Field:
     """Return the field that a code file names. A prime field ignores the polynomial."""
-    import galois
-
+    galois = import_galois()
     if not 2 <= order < ORDER_LIMIT or not galois.is_prime_power(order):
         raise ValueError(f"The field order must be a prime power below 2^63, but is {order}.")
     degree = order.bit_length() - 1
     if order == 2**degree and BINARY_POLYNOMIALS.get(degree) == polynomial:
         return binary_field(degree)
     if galois.is_prime(order):
-        return galois.GF(order)
+        return _field_without_tables(order)
     try:
         if not order <= polynomial < 2 * order:
             raise ValueError("not monic, or of another degree")
-        return galois.GF(order, irreducible_poly=polynomial)
+        return _field_without_tables(order, irreducible_poly=polynomial)
     except ValueError:
         raise ValueError(
             f"The polynomial {polynomial} does not define a field of {order} elements: it must "
@@ -90,9 +88,34 @@ def field_from(order: int, polynomial: int) -> Field:
         ) from None
 
 
-def is_field(value: Any) -> bool:
-    import galois
+def _field_without_tables(order: int, **options: int) -> Field:
+    """galois would spend seconds on JIT and on tables of logarithms, which the C++ never uses."""
+    galois = import_galois()
+    modes = {known: known.ufunc_mode for known in galois.FieldArray.__subclasses__()}
+    prime = galois.GF(galois.factors(order)[0][0], compile="python-calculate")
+    try:
+        field = galois.GF(order, compile="python-calculate", **options)
+        field.compile(modes.get(field, _mode_without_tables(field)))
+        return field
+    finally:
+        prime.compile(modes.get(prime, _mode_without_tables(prime)))
 
+
+def _mode_without_tables(field: Field) -> str:
+    return "jit-calculate" if field.order > 2**10 and "jit-lookup" in field.ufunc_modes else "auto"
+
+
+def cost_of_product(field: Field) -> int:
+    """About how much longer the C++ takes for a product and a sum than in GF(2^8)."""
+    if field.characteristic == 2:
+        return 1 if field.order <= 2**16 else field.degree
+    if field.order <= 2**16:
+        return 4 * field.degree
+    return 8 * field.degree**2 if field.characteristic < 2**32 else 200
+
+
+def is_field(value: Any) -> bool:
+    galois = import_galois()
     base = galois.FieldArray
     return isinstance(value, type) and issubclass(value, base) and value is not base
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from . import conditions
-from .code import Code, check_code
+from . import conditions, fields
+from .code import Code
 
 
 @dataclass(frozen=True)
@@ -13,9 +13,9 @@ class Verdict:
     """True if no pattern defeated the code. That is a proof only if `exhaustive` is true."""
 
     condition: str | None
-    """The condition that failed: "B1", "B2", "R1" or "R2"."""
+    """What failed: "B1", "B2", "R1" or "R2"; for a schedule "burst" or "scattered"."""
     counterexample: tuple[int, ...] | None
-    """Erased coordinates of a diagonal, of which the first is not recovered in time."""
+    """Erased coordinates of a diagonal, or slots of a schedule. The first of them is lost."""
     exhaustive: bool
     """Whether the check covers every pattern. Bursts are always covered."""
     patterns: int
@@ -38,22 +38,14 @@ class Verdict:
         )
 
 
-def verify(code: Code) -> Verdict:
-    """Check the paper's conditions B1, B2, R1 and R2 on a code's matrix.
-
-    The check is exhaustive where that takes seconds, which includes every tau <= 20.
-    Elsewhere it samples the scattered patterns, and the verdict says so.
-
-    >>> from gnuradio.streamcode import design
-    >>> print(verify(design(2, 3, 4)))
-    Proved: B1, B2, R1 and R2 hold for all 14 patterns.
-    """
-    check_code(code)
+def verify_code(code: Code) -> Verdict:
+    """Check the paper's conditions B1, B2, R1 and R2 on a code's matrix."""
+    most_work = conditions.EXHAUSTIVE_WORK / fields.cost_of_product(code.field)
     a, b, tau = code.a, code.b, code.tau
     samples, patterns = None, conditions.pattern_count(a, b, tau)
-    if conditions.search_work(a, b, tau, a) > conditions.EXHAUSTIVE_WORK:
-        affordable = int(min(200_000, conditions.EXHAUSTIVE_WORK / (a * a * b)))
-        samples = affordable // code.k
+    if conditions.search_work(a, b, tau, a) > most_work:
+        affordable = int(min(200_000, most_work / (a * a * b)))
+        samples = max(1, affordable // code.k)
         patterns = code.k * (1 + samples)
     failure = next(conditions.failures(code._block, a, b, tau, samples), (None, None))
     return Verdict(failure[0], failure[1], exhaustive=samples is None, patterns=patterns)

@@ -7,6 +7,7 @@
 """
 
 from .block_schedules import reed_solomon, whole_packets
+from .planner import plan
 from .receiver import Receiver
 from .records import Packet, ReceiverStats, SenderStats
 from .schedule import Schedule
@@ -22,6 +23,7 @@ __all__ = [
     "Sender",
     "SenderStats",
     "load_key",
+    "plan",
     "reed_solomon",
     "taps",
     "whole_packets",

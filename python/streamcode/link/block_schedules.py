@@ -8,6 +8,7 @@ from .. import _checks, _native
 from ..codes.bounds import rate_bound
 from ..codes.code import Code, wire_code
 from ..codes.constructions import AUTOMATIC
+from ..codes.constructions.base import Construction
 from .schedule import Origin, Schedule
 
 LONGEST_REED_SOLOMON = 255
@@ -28,8 +29,8 @@ def reed_solomon(k: int, n: int) -> Schedule:
             f"Reed-Solomon needs 1 <= k < n <= {LONGEST_REED_SOLOMON}, but k={k} and n={n}."
         )
     sums = np.array([[_native.wire_inverse(x ^ i) for i in range(k)] for x in range(k, n)])
-    origin = Origin(f"Reed-Solomon (k={k}, n={n})", f"link.reed_solomon({k}, {n})", f"rs:{k},{n}")
-    return _block(sums, n - 1, origin)
+    name, call = f"Reed-Solomon (k={k}, n={n})", f"link.reed_solomon({k}, {n})"
+    return _block(sums, n - 1, Origin(name, call, f"rs:{k},{n}", promise=(n - k, n - k)))
 
 
 def whole_packets(code: Code) -> Schedule:
@@ -50,7 +51,7 @@ def whole_packets(code: Code) -> Schedule:
             f"{code} needs GF(2^16), but a repair frame sums whole packets over GF(2^8). The "
             f"nearest code that fits, and repairs as much, is {_nearest_in_one_lane(code)}."
         )
-    origin = Origin(f"{code} on whole packets")
+    origin = Origin(f"{code} on whole packets", promise=(code.a, code.b))
     if code._standard:
         design = _call(code.a, code.b, code.tau, code.construction)
         origin = origin._replace(
@@ -58,6 +59,11 @@ def whole_packets(code: Code) -> Schedule:
             spec=f"{code.construction}:{code.a},{code.b},{code.tau}",
         )
     return _block(blocks[:, 0, :, 0], code.tau, origin)
+
+
+def fits_one_lane(construction: Construction, a: int, b: int, tau: int) -> bool:
+    applies = construction.broken_condition(a, b, tau) is None
+    return applies and construction.field_need(a, b, tau).is_met_by(2**8)
 
 
 def _block(sums: np.ndarray, tau: int, origin: Origin) -> Schedule:
@@ -78,7 +84,7 @@ def _nearest_in_one_lane(code: Code) -> str:
         f"{_call(a, b, tau, each.name)}, of rate {rate_bound(a, b, tau)}"
         for a, b in sorted(stronger, key=lambda pair: -rate_bound(*pair, tau))
         for each in AUTOMATIC
-        if each.broken_condition(a, b, tau) is None and each.field_need(a, b, tau).is_met_by(2**8)
+        if fits_one_lane(each, a, b, tau)
     )
 
 

@@ -20,6 +20,8 @@ class Origin(NamedTuple):
     name: str
     call: str | None = None
     spec: str | None = None
+    promise: tuple[int, int] | None = None
+    """The (a, b) that it was made for."""
 
 
 class Schedule:

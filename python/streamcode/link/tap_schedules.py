@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import functools
+import itertools
+import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _checks, _native
+from ..codes.bounds import as_rate
 from .schedule import MAX_TAU, Origin, Schedule
 
 LONGEST_PERIOD = 32
+STEPS_TRIED = 4
+
+
+class Tap(NamedTuple):
+    repair: int
+    """Which of the period's repair frames."""
+    back: int
 
 
 def taps(tau: int, rate: str | float | Fraction, near: int, step: int | None = None) -> Schedule:
@@ -37,11 +48,16 @@ def taps(tau: int, rate: str | float | Fraction, near: int, step: int | None = N
     usual = default_step(tau, share, near)
     step = usual if step is None else _checks.integer("step", step, 0, tau)
 
-    is_data = np.diff(np.arange(n + 1) * (n - k) // n) == 0
+    is_data = _spread_evenly(share)
     repairs = np.flatnonzero(~is_data)
     places = (repairs[:, None] - np.arange(1, tau + 1)) % n  # of the slots 1 to tau back
-    summed = _far_packets(is_data, places, step)
-    summed[:, :near] = is_data[places[:, :near]]
+    summed = is_data[places]
+    summed[:, near:] = False
+    for repair, back in _far_packets(tau, share, near, step):
+        summed[repair, back - 1] = True
+    for place in np.setdiff1d(np.flatnonzero(is_data), places[summed]):  # if tau < n
+        column, repair = np.argwhere(place == places.T)[-1]
+        summed[repair, column] = True
 
     table = np.zeros((n, tau), dtype=np.uint8)
     for slot, row, drawn in zip(repairs, summed, _drawn_rows(n - k), strict=True):
@@ -57,17 +73,16 @@ def taps(tau: int, rate: str | float | Fraction, near: int, step: int | None = N
 
 
 def default_step(tau: int, rate: Fraction, near: int) -> int:
+    """An even step may keep landing on repair slots. Then a slightly shorter one spaces better."""
     k, repairs = rate.numerator, rate.denominator - rate.numerator
-    return (tau - near) // (k if k >= repairs else -(-repairs // k))
+    even = (tau - near) // (k if k >= repairs else math.ceil(repairs / k))
+    steps = range(even, max(-1, even - (STEPS_TRIED if repairs == 1 else 1)), -1)
+    return max(steps, key=lambda step: _spacing(_far_packets(tau, rate, near, step), near, step))
 
 
 def _check_rate(rate: str | float | Fraction, tau: int) -> Fraction:
-    try:
-        given = Fraction(rate if isinstance(rate, Fraction) else _quotient(rate))
-    except (ValueError, ArithmeticError):
-        given = Fraction(0)
-    share = given.limit_denominator(LONGEST_PERIOD)
-    if not 0 < share < 1 or abs(share - given) > 1e-9:
+    share = as_rate("rate", rate)
+    if share is None or not 0 < share < 1 or share.denominator > LONGEST_PERIOD:
         raise ValueError(
             f'rate must be k/n with 1 <= k < n <= {LONGEST_PERIOD}, such as "2/3", not {rate!r}.'
         )
@@ -79,11 +94,9 @@ def _check_rate(rate: str | float | Fraction, tau: int) -> Fraction:
     return share
 
 
-def _quotient(rate: str | float) -> float:
-    if not isinstance(rate, str):
-        return _checks.real("rate", rate)
-    k, slash, n = rate.partition("/")
-    return float(k) / float(n if slash else 1)
+def _spread_evenly(rate: Fraction) -> np.ndarray:
+    k, n = rate.numerator, rate.denominator
+    return np.diff(np.arange(n + 1) * (n - k) // n) == 0
 
 
 def _far_taps(k: int, repairs: int) -> Iterator[tuple[int, int, int]]:
@@ -102,22 +115,34 @@ def _far_taps(k: int, repairs: int) -> Iterator[tuple[int, int, int]]:
         i, j = (i + side, j) if repairs - i > side else (i, j + side)
 
 
-def _far_packets(is_data: np.ndarray, places: np.ndarray, step: int) -> np.ndarray:
-    """Mark the far packets in `places`. A stream takes the free place nearest to its first tap."""
-    repairs, tau = places.shape
-    far, free = np.zeros(places.shape, dtype=bool), is_data.copy()
+def _far_packets(tau: int, rate: Fraction, near: int, step: int) -> list[Tap]:
+    """A lone repair frame begins up to a period short of tau, if that keeps its taps apart."""
+    shifts = min(tau, rate.denominator) if rate.denominator - rate.numerator == 1 else 1
+    layouts = (list(_round_to_packets(tau, rate, tau - shift, step)) for shift in range(shifts))
+    return max(layouts, key=lambda far: _spacing(far, near, step))
+
+
+def _spacing(far: list[Tap], near: int, step: int) -> int:
+    """What rounding to data slots has left of the step, at the worst."""
+    distances = [near, *sorted(tap.back for tap in far)]
+    return min([step, *(older - newer for newer, older in itertools.pairwise(distances))])
+
+
+def _round_to_packets(tau: int, rate: Fraction, top: int, step: int) -> Iterator[Tap]:
+    """Each stream takes the free place in the period that is nearest to its first tap."""
+    k, n, is_data = rate.numerator, rate.denominator, _spread_evenly(rate)
+    free, repairs = set(np.flatnonzero(is_data).tolist()), np.flatnonzero(~is_data).tolist()
     place_of: dict[int, int] = {}
-    for repair, stream, steps in _far_taps(int(is_data.sum()), repairs):
-        row = places[repair]
-        fitting = np.flatnonzero(row == place_of[stream] if stream in place_of else free[row])
-        if len(fitting):
-            column = fitting[np.argmin(abs(tau - 1 - steps * step - fitting))]
-            far[repair, column], free[row[column]] = True, False
-            place_of[stream] = row[column]
-    for place in np.flatnonzero(free):  # only if tau is shorter than the period
-        column, repair = np.argwhere(place == places.T)[-1]
-        far[repair, column] = True
-    return far
+    for repair, stream, steps in _far_taps(k, n - k):
+        slot, wanted = repairs[repair], max(1, top - steps * step)
+        allowed = {place_of[stream]} if stream in place_of else free
+        nearest_first = (wanted + side * miss for miss in range(n) for side in (-1, 1))
+        for back in nearest_first:
+            if 1 <= back <= tau and (place := (slot - back) % n) in allowed:
+                place_of[stream] = place
+                free.discard(place)
+                yield Tap(repair, back)
+                break
 
 
 @functools.cache

@@ -1,0 +1,98 @@
+"""What the real decoder or receiver makes of each erased packet, found by rank alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _native
+from ..channels.model import Model, start_process
+from ..codes.code import Code
+from ..link.schedule import Schedule, native_schedule
+
+SLOTS_AT_ONCE = 2**20
+ERASURES_AT_ONCE = 2**14
+
+Scheme = Code | Schedule
+
+
+class Stretch(NamedTuple):
+    """The next part of a channel."""
+
+    erased: np.ndarray
+    end: int
+
+
+class Outcomes(NamedTuple):
+    slots: np.ndarray
+    """Erased packets. Those of a schedule are in no order."""
+    delays: np.ndarray
+    """The delay of each one's recovery, or -1 if it was lost."""
+    reached: int
+
+
+def check_scheme(code: Any) -> Scheme:
+    if not isinstance(code, Scheme):
+        raise TypeError(
+            "code must be a Code or a Schedule, such as design(4, 8, 11) or "
+            f'link.taps(11, "1/2", near=3), not {code!r}.'
+        )
+    return code
+
+
+def window_of(code: Scheme) -> int:
+    """The slots around a packet that its own frames, or those that sum it, can involve."""
+    return code.tau + (code.k if isinstance(code, Code) else code.coefficients.shape[1])
+
+
+def packets_in(code: Scheme, slots: int) -> int:
+    """How many of the first slots carry a packet."""
+    if isinstance(code, Code):
+        return slots
+    periods, rest = divmod(slots, len(code.is_data))
+    return periods * int(code.is_data.sum()) + int(code.is_data[:rest].sum())
+
+
+def draw(model: Model, slots: int, seed: int) -> Iterator[Stretch]:
+    process = start_process(model, seed)
+    for start in range(0, slots, SLOTS_AT_ONCE):
+        fresh = process.draw(min(SLOTS_AT_ONCE, slots - start))
+        yield Stretch(np.flatnonzero(fresh).astype(np.int64) + start, start + len(fresh))
+
+
+def outcomes(code: Scheme, channel: Iterable[Stretch], slots: int) -> Iterator[Outcomes]:
+    """Settle every erased packet of a channel of that many slots, a moment's work at a time."""
+    if isinstance(code, Code):
+        return _on_diagonals(code, channel, slots)
+    return _by_schedule(code, channel, slots)
+
+
+def _on_diagonals(code: Code, channel: Iterable[Stretch], slots: int) -> Iterator[Outcomes]:
+    finder = _native.DelayFinder(code._block)
+    erased: np.ndarray = np.zeros(0, dtype=np.int64)
+    settled = 0
+    for fresh, drawn in channel:
+        erased = np.concatenate([erased[erased > settled - code.k], fresh])
+        horizon = slots if drawn == slots else drawn - code.tau
+        first, end = map(int, np.searchsorted(erased, [settled, horizon]))
+        while settled < horizon:
+            last = min(end, first + ERASURES_AT_ONCE)
+            settled = horizon if last == end else int(erased[last])
+            yield Outcomes(erased[first:last], finder.find(erased, first, last), settled)
+            first = last
+
+
+def _by_schedule(schedule: Schedule, channel: Iterable[Stretch], slots: int) -> Iterator[Outcomes]:
+    solver = _native.ScheduleSolver(native_schedule(schedule))
+    at_once = max(1, ERASURES_AT_ONCE // (1 + window_of(schedule) ** 2 // 2**19))
+    for erased, drawn in channel:
+        *parts, last = np.split(erased, range(at_once, len(erased), at_once))
+        for part in parts:
+            reached = int(part[-1]) + 1
+            packets, delays = solver.advance(part, reached)
+            yield Outcomes(packets, delays, reached)
+        end = drawn + window_of(schedule) + 1 if drawn == slots else drawn
+        packets, delays = solver.advance(last, end)
+        yield Outcomes(packets, delays, drawn)

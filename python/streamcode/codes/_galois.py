@@ -1,0 +1,41 @@
+"""Imports galois, also for an account that has no folder of its own."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import importlib
+import shutil
+import sys
+import tempfile
+import threading
+from typing import Any
+
+_importing = threading.Lock()
+
+
+@functools.cache
+def import_galois() -> Any:
+    """galois has numba cache its functions, and numba insists on a folder that it can write."""
+    with _importing:
+        try:
+            return importlib.import_module("galois")
+        except RuntimeError as error:
+            if "cannot cache function" not in str(error):
+                raise
+        importlib.import_module("numba").config.CACHE_DIR = _temporary_folder()
+        for name in [name for name in sys.modules if name.startswith("galois.")]:
+            del sys.modules[name]
+        return importlib.import_module("galois")
+
+
+def _temporary_folder() -> str:
+    try:
+        folder = tempfile.mkdtemp(prefix="streamcode-")
+    except OSError:
+        raise ImportError(
+            "galois needs a folder that it can write, and this account has neither a home nor a "
+            "temporary one. Set NUMBA_CACHE_DIR to one."
+        ) from None
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
