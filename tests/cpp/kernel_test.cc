@@ -5,6 +5,7 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace gr::streamcode::testing {
@@ -44,6 +45,28 @@ std::vector<bytes> multiply(const gf::kernel& k,
     return outputs;
 }
 
+/*!
+ * The sum of regions[i] times factors[i], between margins. If \p in_place, the first
+ * region is read from where the sum goes, and must be no longer than that.
+ */
+bytes sum(const gf::kernel& k,
+          const bytes& factors,
+          const std::vector<bytes>& regions,
+          size_t length,
+          bool in_place)
+{
+    bytes output(length + 2 * margin, 0xA5);
+    std::vector<gf::summand> terms;
+    for (size_t i = 0; i < regions.size(); i++)
+        terms.push_back({ regions[i].data(), k.table(factors[i]), regions[i].size() });
+    if (in_place) {
+        std::copy(regions[0].begin(), regions[0].end(), &output[margin]);
+        terms[0].data = &output[margin];
+    }
+    k.sum(terms.data(), terms.size(), &output[margin], length);
+    return output;
+}
+
 TEST_CASE("every kernel multiplies every pair of elements")
 {
     bytes everything(256);
@@ -52,9 +75,11 @@ TEST_CASE("every kernel multiplies every pair of elements")
     for (const gf::kernel& k : gf::supported_kernels()) {
         INFO(std::string(k.name));
         const auto products = multiply(k, everything, { everything }, 0);
-        for (int c = 0; c < 256; c++)
+        for (int c = 0; c < 256; c++) {
             for (int x = 0; x < 256; x++)
                 REQUIRE(products[c][margin + x] == product_by_shifts(c, x));
+            REQUIRE(sum(k, { uint8_t(c) }, { everything }, 256, false) == products[c]);
+        }
     }
     for (int x = 1; x < 256; x++)
         REQUIRE(product_by_shifts(x, gf::inverse(x)) == 1);
@@ -81,6 +106,33 @@ TEST_CASE("every kernel equals the portable one at every length and at odd align
                 INFO(
                     k.name, ": ", rows, " rows of ", length, " bytes at offset ", offset);
                 REQUIRE(multiply(k, entries, inputs, offset) == expected);
+            }
+        }
+    }
+}
+
+TEST_CASE("every kernel sums as the portable one does, at every length")
+{
+    random_source random(8);
+    for (size_t length = 0; length <= 2176; length += 64) {
+        for (size_t count : { 0, 1, 2, 3, 4, 5, 8, 9, 41 }) {
+            // Half of the regions are as long as the sum, and the rest shorter or longer.
+            std::vector<bytes> regions(count);
+            for (bytes& region : regions) {
+                const size_t other = random.next() % (length / 64 + 3) * 64;
+                region = random_bytes(random, random.next() % 2 ? length : other);
+            }
+            bytes factors = random_bytes(random, count);
+            for (uint8_t& factor : factors)
+                factor &= random.uniform() < 0.2 ? 1 : 0xFF;
+            const bool in_place =
+                count > 0 && regions[0].size() <= length && random.next() % 2;
+
+            const bytes expected =
+                sum(gf::find_kernel("portable"), factors, regions, length, false);
+            for (const gf::kernel& k : gf::supported_kernels()) {
+                INFO(std::string(k.name), ": ", count, " terms of ", length, " bytes");
+                REQUIRE(sum(k, factors, regions, length, in_place) == expected);
             }
         }
     }
