@@ -14,7 +14,7 @@ function(add_rooms target)
 endfunction()
 
 add_library(streamcode-codec STATIC gf/gf256.cc gf/kernel.cc gf/matrix.cc gf/portable.cc)
-add_rooms(streamcode-codec wire diagonal codec link channels)
+add_rooms(streamcode-codec wire diagonal codec link channels net)
 add_library(gnuradio::streamcode-codec ALIAS streamcode-codec)
 target_include_directories(streamcode-codec PUBLIC ${public_headers})
 target_compile_features(streamcode-codec PUBLIC cxx_std_17)

@@ -1,0 +1,73 @@
+#include "net/address.h"
+
+#include <netdb.h>
+
+#include <cstring>
+#include <memory>
+#include <stdexcept>
+
+namespace gr::streamcode::net {
+
+address address::resolve(const std::string& host, int port)
+{
+    if (port < 0 || port > 65535)
+        throw std::invalid_argument("A port must be from 0 to 65535, not " +
+                                    std::to_string(port) + ".");
+    if (host.empty())
+        throw std::invalid_argument("The host is missing. 127.0.0.1 is this machine "
+                                    "alone, and 0.0.0.0 listens on every interface.");
+    const bool in_brackets = host.front() == '[' && host.back() == ']';
+    const std::string name = in_brackets ? host.substr(1, host.size() - 2) : host;
+
+    addrinfo wanted{}, *list;
+    wanted.ai_socktype = SOCK_DGRAM;
+    if (int error =
+            getaddrinfo(name.c_str(), std::to_string(port).c_str(), &wanted, &list))
+        throw std::invalid_argument("Cannot find the host " + host + ": " +
+                                    gai_strerror(error) + ".");
+    const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+
+    const addrinfo* chosen = list;
+    while (chosen && chosen->ai_family != AF_INET)
+        chosen = chosen->ai_next;
+    chosen = chosen ? chosen : list;
+    address found;
+    std::memcpy(&found.v6, chosen->ai_addr, chosen->ai_addrlen);
+    return found;
+}
+
+address address::parse(const std::string& text)
+{
+    const size_t colon = text.rfind(':');
+    const std::string host = text.substr(0, colon), port = text.substr(colon + 1);
+    const bool host_is_clear =
+        host.find(':') == host.npos || (host.front() == '[' && host.back() == ']');
+    if (colon == text.npos || !host_is_clear || port.empty() || port.size() > 9 ||
+        port.find_first_not_of("0123456789") != port.npos)
+        throw std::invalid_argument(
+            "An address is HOST:PORT, such as 127.0.0.1:5000 or [::1]:5000, not " + text +
+            ".");
+    return resolve(host, std::stoi(port));
+}
+
+std::string address::text() const
+{
+    char host[NI_MAXHOST] = "";
+    getnameinfo(&any, size(), host, sizeof host, nullptr, 0, NI_NUMERICHOST);
+    return (is_v6() ? "[" + std::string(host) + "]" : host) + ":" +
+           std::to_string(port());
+}
+
+bool address::is_multicast() const
+{
+    return is_v6() ? IN6_IS_ADDR_MULTICAST(&v6.sin6_addr)
+                   : IN_MULTICAST(ntohl(v4.sin_addr.s_addr));
+}
+
+bool address::is_wildcard() const
+{
+    return is_v6() ? IN6_IS_ADDR_UNSPECIFIED(&v6.sin6_addr)
+                   : v4.sin_addr.s_addr == INADDR_ANY;
+}
+
+} // namespace gr::streamcode::net
