@@ -119,7 +119,9 @@ def test_progress_can_be_turned_off(model, monkeypatch, capsys):
         plan(model, 3, 0.5, slots=1000, progress=False)
         assert capsys.readouterr().err == ""
         plan(model, 3, 0.5, slots=1000)
-        assert all(line.startswith("planning") for line in capsys.readouterr().err.splitlines() or [""])
+        assert all(
+            line.startswith("planning") for line in capsys.readouterr().err.splitlines() or [""]
+        )
 
 
 def test_failing_patterns_are_found_once_for_a_sweep():

@@ -145,7 +145,7 @@ def test_plan_ends_with_the_settings_of_the_winner(cli):
 
 def test_plans_json_keeps_its_keys_for_the_diagonal_codes(cli):
     report = json.loads(cli("plan --tau 11 --min-rate 0.5 --epsilon 0.04 --slots 1e7 --json").out)
-    assert report["settings"] == {"construction": "mds", "a": 6, "b": 6, "tau": 11}
+    assert report["settings"] == {"construction": "A", "a": 5, "b": 7, "tau": 11}
     assert report["simulated_slots"] is report["trace"] is None
     assert report["winner"] == report["schedules"][0]
     assert report["winner"]["loss"] < report["candidates"][0]["reed_solomon_loss"]

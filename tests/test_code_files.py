@@ -139,7 +139,9 @@ def test_both_readers_pass_over_an_unknown_key(note, tmp_path):
 def test_a_large_field_loads_without_tables_of_its_logarithms(tmp_path):
     conway = 3**12 + 3**6 + 3**5 + 3**4 + 3**2 + 2
     parameters = {"a": 1, "b": 1, "tau": 2, "field_order": 3**12, "polynomial": conway}
-    (path := tmp_path / "code.json").write_text(edited(**parameters, generator=[[1, 0, 1], [0, 1, 5]]))
+    (path := tmp_path / "code.json").write_text(
+        edited(**parameters, generator=[[1, 0, 1], [0, 1, 5]])
+    )
     code = sc.Code.load(path)
     assert sc.verify(code)
     assert code.field.ufunc_mode != "jit-lookup"

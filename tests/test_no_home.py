@@ -14,15 +14,23 @@ def run_homeless(tmp_path_factory):
     """Permissions do not hold root back, so files stand where numba would make its folders."""
     site = tmp_path_factory.mktemp("site")
     without_caches = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(galois.__path__[0], site / "galois", ignore=without_caches, copy_function=os.symlink)
+    shutil.copytree(
+        galois.__path__[0], site / "galois", ignore=without_caches, copy_function=os.symlink
+    )
     for folder, _, _ in list(os.walk(site)):
         open(f"{folder}/__pycache__", "w").close()
     (temporary := site / "tmp").mkdir()
     inherited = {key: value for key, value in os.environ.items() if "CACHE" not in key}
-    environment = inherited | {"HOME": f"{site}/__pycache__", "PYTHONPATH": site, "TMPDIR": temporary}
+    environment = inherited | {
+        "HOME": f"{site}/__pycache__",
+        "PYTHONPATH": site,
+        "TMPDIR": temporary,
+    }
 
     def run(*arguments):
-        done = subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, *arguments], env=environment, capture_output=True, text=True
+        )
         assert not list(temporary.glob("streamcode-*"))
         return done
 

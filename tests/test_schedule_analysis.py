@@ -45,7 +45,8 @@ def erased_packets(schedule, erased):
 
 def algebraic_delays(schedule, erased, slots):
     """Row-reduce all that has arrived, again at every slot."""
-    unknowns, table, GF = erased_packets(schedule, erased), schedule.coefficients, fields.binary_field(8)
+    unknowns, table = erased_packets(schedule, erased), schedule.coefficients
+    GF = fields.binary_field(8)
     rows, delays = [], dict.fromkeys(unknowns, -1)
     for now in sorted(set(range(slots + schedule.tau)) - erased):
         row = table[now % len(table)]

@@ -18,7 +18,8 @@ def test_schedules_halve_the_loss_on_the_papers_channels():
     models += [Fritchman(1e-4, 0.75, epsilon, 4) for epsilon in (0.004, 0.05)]
     chosen = [link.plan(model, 11, 0.5)[0] for model in models]
     ratios = [
-        best.loss / min(sc.plan(model, 11, 0.5)[0].loss, reed_solomon_loss(model, Fraction(1, 2), 11))
+        best.loss
+        / min(sc.plan(model, 11, 0.5)[0].loss, reed_solomon_loss(model, Fraction(1, 2), 11))
         for best, model in zip(chosen, models, strict=True)
     ]
     assert max(ratios) <= 0.75
@@ -35,7 +36,11 @@ def test_each_kind_is_ranked_and_reported_on_the_users_seed():
     assert ranking[0].loss < 0.5 * reed_solomon_loss(model, Fraction(1, 2), 11)
     for each in ranking:
         run = sc.simulate(each.schedule, model, 10**7, seed=3)
-        assert (each.loss, each.interval, each.mean_delay) == (run.loss_rate, run.interval, run.mean_delay)
+        assert (each.loss, each.interval, each.mean_delay) == (
+            run.loss_rate,
+            run.interval,
+            run.mean_delay,
+        )
 
 
 def test_a_lucky_choice_does_not_flatter_the_report():
@@ -92,7 +97,12 @@ def test_a_long_fade_gets_a_long_tap_code():
 
 @pytest.mark.parametrize(
     ("tau", "rate", "cause"),
-    [(11, None, "min_rate or"), (11, "12/13", "11/12"), (5000, 0.5, "4096"), (4096, 0.999, "254/255")],
+    [
+        (11, None, "min_rate or"),
+        (11, "12/13", "11/12"),
+        (5000, 0.5, "4096"),
+        (4096, 0.999, "254/255"),
+    ],
 )
 def test_impossible_requests_are_refused(tau, rate, cause):
     with pytest.raises(ValueError, match=cause):

@@ -12,7 +12,7 @@ USES = {
     "gf": set(),
     "wire": {"gf", "channels"},
     "channels": set(),
-    "theory": {"channels"},
+    "theory": {"gf", "channels"},
     "diagonal": {"gf"},
     "codec": {"gf", "wire", "diagonal"},
     "link": {"gf", "wire", "codec"},

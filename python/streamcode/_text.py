@@ -1,4 +1,4 @@
-"""The one place that turns a user's file into text, and makes that text safe to show."""
+"""The one place that turns a user's file into text."""
 
 from __future__ import annotations
 
@@ -37,8 +37,3 @@ def as_text(data: bytes) -> str:
     if "\0" in (text := decode(data)):
         raise ValueError("It is not a text file.")
     return text
-
-
-def printable(text: str) -> str:
-    """Spell out escapes and line breaks, with which a file could forge lines on a terminal."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

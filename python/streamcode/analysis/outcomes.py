@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _native
+from .._native import schedule_theory
 from ..channels.model import Model, start_process
 from ..codes.code import Code
 from ..link.schedule import Schedule, native_schedule
@@ -85,7 +86,7 @@ def _on_diagonals(code: Code, channel: Iterable[Stretch], slots: int) -> Iterato
 
 
 def _by_schedule(schedule: Schedule, channel: Iterable[Stretch], slots: int) -> Iterator[Outcomes]:
-    solver = _native.ScheduleSolver(native_schedule(schedule))
+    solver = schedule_theory.ScheduleSolver(native_schedule(schedule))
     at_once = max(1, ERASURES_AT_ONCE // (1 + window_of(schedule) ** 2 // 2**19))
     for erased, drawn in channel:
         *parts, last = np.split(erased, range(at_once, len(erased), at_once))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import bisect
 import math
-from typing import Any
 
 import numpy as np
 
-from .. import _checks, _native
+from .. import _checks
+from .._native import schedule_theory
 from ..codes.code import Code
 from ..codes.conditions import EXHAUSTIVE_WORK
 from ..codes.verification import Verdict, verify_code
@@ -76,7 +76,7 @@ def promise_of(schedule: Schedule, a: int | None, b: int | None) -> tuple[int, i
 
 
 def _verify_schedule(schedule: Schedule, a: int, b: int) -> Verdict:
-    search = _native.PromiseSearch(native_schedule(schedule))
+    search = schedule_theory.PromiseSearch(native_schedule(schedule))
     packets = np.flatnonzero(schedule.is_data).tolist()
     patterns = len(packets) * (1 + math.comb(schedule.tau, a - 1))
     for slot in packets:
@@ -99,6 +99,6 @@ def _verify_schedule(schedule: Schedule, a: int, b: int) -> Verdict:
     return ScheduleVerdict(None, None, False, len(packets) + tried)
 
 
-def _shortest_burst(search: Any, slot: int, b: int) -> tuple[int, ...]:
+def _shortest_burst(search: schedule_theory.PromiseSearch, slot: int, b: int) -> tuple[int, ...]:
     bursts = [range(slot, slot + length) for length in range(1, b + 1)]
     return tuple(bursts[bisect.bisect_left(bursts, True, key=search.defeats)])

@@ -49,15 +49,17 @@ void bind_field(py::module_& m)
 //! The packets that were settled since the last call, and their delays.
 auto take_outcomes(schedule_solver& solver)
 {
-    auto taken = std::pair(array_of<int64_t>(solver.settled.size(), solver.settled.data()),
-                           array_of<int16_t>(solver.delays.size(), solver.delays.data()));
+    auto taken =
+        std::pair(array_of<int64_t>(solver.settled.size(), solver.settled.data()),
+                  array_of<int16_t>(solver.delays.size(), solver.delays.data()));
     solver.settled.clear();
     solver.delays.clear();
     return taken;
 }
 
-void bind_schedule_theory(py::module_& m)
+void bind_schedule_theory(py::module_& parent)
 {
+    py::module_ m = parent.def_submodule("schedule_theory");
     py::class_<schedule_solver>(m, "ScheduleSolver")
         .def(py::init<link::schedule>())
         .def("advance",

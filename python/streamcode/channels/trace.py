@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _native
-from .._text import FilePath, printable
+from .._printable import printable
+from .._text import FilePath
 from .markov import GilbertElliott
 from .model import Model, as_pattern, burst_lengths
 from .readers import read_trace

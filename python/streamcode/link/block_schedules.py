@@ -82,7 +82,7 @@ def _nearest_in_one_lane(code: Code) -> str:
     stronger = [(a, b) for b in range(code.b, tau + 1) for a in range(code.a, b + 1)]
     return next(
         f"{_call(a, b, tau, each.name)}, of rate {rate_bound(a, b, tau)}"
-        for a, b in sorted(stronger, key=lambda pair: -rate_bound(*pair, tau))
+        for a, b in sorted(stronger, key=lambda pair: -rate_bound(pair[0], pair[1], tau))
         for each in AUTOMATIC
         if fits_one_lane(each, a, b, tau)
     )

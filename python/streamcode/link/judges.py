@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -59,8 +59,9 @@ class Sample:
         self._model, self.slots, self._seed, self._shown = model, slots, seed, shown
 
     def tallies(self, schedules: Sequence[Schedule], batches: int) -> list[Tally]:
+        count = partial(tally, advance=lambda _: self._shown.advance(0))
         jobs = ((each, self._kept or self._draw(), self.slots, batches) for each in schedules)
-        return run_all(lambda *job: tally(*job, lambda _: self._shown.advance(0)), jobs)
+        return run_all(count, jobs)
 
     def scores(self, schedules: Sequence[Schedule]) -> list[Score]:
         counts = self.tallies(schedules, batches_for(schedules[0], self.slots))
