@@ -8,8 +8,8 @@ parameters:
     label: Model
     dtype: enum
     default: gilbert_elliott
-    options: [gilbert_elliott, fritchman, bernoulli, periodic, sliding_window, trace, object]
-    option_labels: [Gilbert-Elliott, Fritchman, Bernoulli, Periodic, Sliding window, Trace file, Python object]
+    options: [gilbert_elliott, fritchman, bernoulli, periodic, sliding_window, fading, trace, object]
+    option_labels: [Gilbert-Elliott, Fritchman, Bernoulli, Periodic, Sliding window, Fading, Trace file, Python object]
 -   id: alpha
     label: Alpha (good to bad)
     dtype: real
@@ -60,6 +60,26 @@ parameters:
     dtype: int
     default: '12'
     hide: ${ 'none' if model == 'sliding_window' else 'all' }
+-   id: fade_ms
+    label: Fade (ms)
+    dtype: real
+    default: '20'
+    hide: ${ 'none' if model == 'fading' else 'all' }
+-   id: every_ms
+    label: Every (ms)
+    dtype: real
+    default: '500'
+    hide: ${ 'none' if model == 'fading' else 'all' }
+-   id: scattered
+    label: Scattered loss
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if model == 'fading' else 'all' }
+-   id: packets_per_s
+    label: 'Packets/s (0: the clock)'
+    dtype: real
+    default: '0'
+    hide: ${ 'part' if model == 'fading' else 'all' }
 -   id: trace_file
     label: Trace file
     dtype: file_open
@@ -129,6 +149,8 @@ templates:
         streamcode.channels.Periodic(${burst}, ${period})\
         % elif model == 'sliding_window':
         streamcode.channels.SlidingWindow(${a}, ${b}, ${w})\
+        % elif model == 'fading':
+        streamcode.channels.Fading(${fade_ms}, ${every_ms}, ${scattered}, ${packets_per_s})\
         % elif model == 'trace':
         streamcode.channels.Trace.load(${trace_file}, repeat=${repeat})\
         % else:
@@ -148,6 +170,8 @@ templates:
         streamcode.channels.Periodic(${burst}, ${period})\
         % elif model == 'sliding_window':
         streamcode.channels.SlidingWindow(${a}, ${b}, ${w})\
+        % elif model == 'fading':
+        streamcode.channels.Fading(${fade_ms}, ${every_ms}, ${scattered}, ${packets_per_s})\
         % elif model == 'trace':
         streamcode.channels.Trace.load(${trace_file}, repeat=${repeat})\
         % else:
@@ -163,6 +187,7 @@ documentation: |-
     Bernoulli: each slot is erased independently.
     Periodic: the first Burst slots of every Period.
     Sliding window: an adversary that keeps every window of w slots to a erasures, or one burst of b.
+    Fading: fades of a mean length erase all that is sent meanwhile. Every is the mean clear time between them. They follow the clock, unless Packets/s gives the frames a rate.
     Trace file: 0 and 1 (1 is lost), or the sequence numbers that arrived.
     Python object: any model of streamcode.channels, such as Trace.load() with options.
 

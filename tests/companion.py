@@ -1,12 +1,16 @@
 """Helpers for tests that compile and run flowgraphs of the Companion."""
 
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import yaml
 from flowgraph import PATIENCE
+from support import ROOT
 
+BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
 COMMAND = Path(sys.prefix, "bin", "gr_streamcode")
 
 
@@ -38,3 +42,40 @@ def compile_flowgraphs(folder, *files, check=True):
 
 def run_python(folder, *arguments):
     return run(folder, sys.executable, *arguments).stdout
+
+
+def write_flowgraph(folder, name, **blocks):
+    """Each block is (id, parameters). Every port that must be connected gets a dummy."""
+    listed, connections = [], []
+
+    def add(block_name, kind, parameters):
+        parameters = {key: str(value) for key, value in parameters.items()}
+        listed.append({"name": block_name, "id": kind, "parameters": parameters, "states": {}})
+
+    for block_name, (kind, parameters) in blocks.items():
+        add(block_name, kind, parameters)
+        described = next((each for each in BLOCKS if each["id"] == kind), {})
+        if inputs := described.get("inputs"):
+            if inputs[0]["domain"] == "stream":
+                add(f"to_{block_name}", "blocks_null_source", {"type": "byte"})
+                connections.append([f"to_{block_name}", "0", block_name, "0"])
+            else:
+                add(f"to_{block_name}", "blocks_message_strobe", {})
+                connections.append([f"to_{block_name}", "strobe", block_name, "in"])
+            if described["outputs"][0]["domain"] == "stream":
+                add(f"from_{block_name}", "blocks_null_sink", {"type": "byte"})
+                connections.append([block_name, "0", f"from_{block_name}", "0"])
+            else:
+                add(f"from_{block_name}", "blocks_message_debug", {})
+                connections.append([block_name, "out", f"from_{block_name}", "store"])
+    options = {"parameters": {"id": name, "generate_options": "no_gui"}, "states": {}}
+    content = {"options": options, "blocks": listed, "connections": connections}
+    (folder / f"{name}.grc").write_text(yaml.safe_dump(content | {"metadata": {"file_format": 1}}))
+    return folder / f"{name}.grc"
+
+
+def evaluate(folder, expression, **blocks):
+    """Compile a flowgraph and build it as `graph`, and return the value of an expression."""
+    compile_flowgraphs(folder, write_flowgraph(folder, "made", **blocks))
+    program = f"import json, made; graph = made.made(); print(json.dumps({expression}))"
+    return json.loads(run_python(folder, "-c", program).splitlines()[-1])

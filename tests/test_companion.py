@@ -6,12 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
-from companion import COMMAND, compile_flowgraphs, run, run_python
+from companion import BLOCKS, COMMAND, compile_flowgraphs, evaluate, run, write_flowgraph
 from gnuradio import streamcode as sc
-from support import GOLDEN, ROOT
+from support import GOLDEN
 
-BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
 VARIABLE = "variable_streamcode_code"
 
 # The real NumPy, without its C interface in the place where GNU Radio's bindings look for it.
@@ -28,46 +26,11 @@ for name in ("numpy.core._multiarray_umath", "numpy._core._multiarray_umath"):
 """
 
 
-def write_flowgraph(folder, name, **blocks):
-    """Each block is (id, parameters). Every port that must be connected gets a dummy."""
-    listed, connections = [], []
-
-    def add(block_name, kind, parameters):
-        parameters = {key: str(value) for key, value in parameters.items()}
-        listed.append({"name": block_name, "id": kind, "parameters": parameters, "states": {}})
-
-    for block_name, (kind, parameters) in blocks.items():
-        add(block_name, kind, parameters)
-        described = next((each for each in BLOCKS if each["id"] == kind), {})
-        if inputs := described.get("inputs"):
-            if inputs[0]["domain"] == "stream":
-                add(f"to_{block_name}", "blocks_null_source", {"type": "byte"})
-                connections.append([f"to_{block_name}", "0", block_name, "0"])
-            else:
-                add(f"to_{block_name}", "blocks_message_strobe", {})
-                connections.append([f"to_{block_name}", "strobe", block_name, "in"])
-            if described["outputs"][0]["domain"] == "stream":
-                add(f"from_{block_name}", "blocks_null_sink", {"type": "byte"})
-                connections.append([block_name, "0", f"from_{block_name}", "0"])
-            else:
-                add(f"from_{block_name}", "blocks_message_debug", {})
-                connections.append([block_name, "out", f"from_{block_name}", "store"])
-    options = {"parameters": {"id": name, "generate_options": "no_gui"}, "states": {}}
-    content = {"options": options, "blocks": listed, "connections": connections}
-    (folder / f"{name}.grc").write_text(yaml.safe_dump(content | {"metadata": {"file_format": 1}}))
-    return folder / f"{name}.grc"
-
-
-def evaluate(folder, expression, **blocks):
-    """Compile a flowgraph and build it as `graph`, and return the value of an expression."""
-    compile_flowgraphs(folder, write_flowgraph(folder, "made", **blocks))
-    program = f"import json, made; graph = made.made(); print(json.dumps({expression}))"
-    return json.loads(run_python(folder, "-c", program).splitlines()[-1])
-
-
 def test_block_ids_and_parameters_are_kept():
     """Saved flowgraphs hold these names."""
-    released = json.loads((GOLDEN / "grc_parameters.json").read_text())
+    released = {
+        path.stem: json.loads(path.read_text()) for path in GOLDEN.glob("grc_parameters/*.json")
+    }
     found = {
         block["id"]: {each["id"]: each.get("options", []) for each in block["parameters"]}
         for block in BLOCKS
@@ -82,6 +45,8 @@ def test_block_ids_and_parameters_are_kept():
 def test_every_block_works_with_its_defaults_in_both_implementations(tmp_path):
     blocks, expected = {}, {}
     for block in BLOCKS:
+        if not block["id"].startswith(("streamcode_pdu", "streamcode_stream", VARIABLE)):
+            continue
         name = block["id"].removeprefix("streamcode_")
         blocks[name], expected[name] = (block["id"], {}), False
         if name in sc.reference.__all__:
@@ -107,6 +72,8 @@ def test_every_model_is_made_and_follows_a_variable(tmp_path, kind):
         "p": "knob / 10",
         "burst": "knob",
         "a": "knob",
+        "fade_ms": "knob",
+        "packets_per_s": 50,
         "trace_file": "trace.txt",
     }
     fields["model_object"] = "streamcode.channels.Periodic(knob, 5)"
@@ -116,6 +83,7 @@ def test_every_model_is_made_and_follows_a_variable(tmp_path, kind):
         "bernoulli",
         "periodic",
         "sliding_window",
+        "fading",
         "trace",
         "object",
     )
@@ -124,6 +92,7 @@ def test_every_model_is_made_and_follows_a_variable(tmp_path, kind):
     expression = f"(seen := [], {spy}, graph.set_knob(2), sorted(seen))[-1]"
     assert evaluate(tmp_path, expression, knob=("variable", {"value": 1}), **blocks) == [
         "Bernoulli(p=0.2)",
+        "Fading(fade_ms=2.0, every_ms=500.0, scattered=0.0, packets_per_s=50.0)",
         "Fritchman(alpha=0.01, beta=0.5, epsilon=0.2, bad_states=4)",
         "GilbertElliott(alpha=0.01, beta=0.5, epsilon=0.2)",
         "Periodic(burst=2, period=32)",

@@ -3,6 +3,8 @@
 #include "blocks/pdu_block.h"
 #include "channels/erasure_process.h"
 
+#include <chrono>
+
 namespace gr::streamcode {
 namespace {
 
@@ -34,12 +36,18 @@ private:
     {
         if (!read_pdu(message)) {
             warn_malformed(*d_logger, ++d_stats.malformed);
-        } else if (d_process.next()) {
+        } else if (d_process.next_at(now_ms())) {
             d_stats.erased++;
         } else {
             d_stats.passed++;
             message_port_pub(symbols().out, message);
         }
+    }
+
+    static double now_ms()
+    {
+        const auto now = std::chrono::steady_clock::now().time_since_epoch();
+        return std::chrono::duration<double, std::milli>(now).count();
     }
 
     pmt::pmt_t counters() const override

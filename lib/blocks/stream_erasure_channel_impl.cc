@@ -11,6 +11,13 @@
 namespace gr::streamcode {
 namespace {
 
+const channels::erasure_model& in_slots(const channels::erasure_model& model)
+{
+    if (channels::follows_clock(model))
+        channels::refuse_clock();
+    return model;
+}
+
 class stream_erasure_channel_impl : public stream_erasure_channel
 {
 public:
@@ -20,7 +27,7 @@ public:
         : gr::sync_block("stream_erasure_channel",
                          io_signature::make(1, 1, 1),
                          io_signature::make(1, 1, 1)),
-          d_process(model, seed),
+          d_process(in_slots(model), seed),
           d_frame_bytes(frame_bytes)
     {
         if (frame_bytes == 0)
@@ -45,7 +52,7 @@ public:
     void set_model(const channels::erasure_model& model) override
     {
         const std::lock_guard lock(d_mutex);
-        d_process.set_model(model);
+        d_process.set_model(in_slots(model));
     }
 
     int work(int noutput_items,

@@ -67,11 +67,45 @@ void check_one(const trace& m)
     require(!m.erased.empty(), "A trace needs at least one slot, but is empty.");
 }
 
+void require_range(const char* name, double value, double least, double most)
+{
+    require(least <= value && value <= most,
+            name,
+            " must be from ",
+            least,
+            " to ",
+            most,
+            ", not ",
+            value,
+            ".");
+}
+
+void check_one(const fading& m)
+{
+    require_range("fade_ms", m.fade_ms, 0, 1e9);
+    require_range("every_ms", m.every_ms, 0.001, 1e9);
+    require_probability("scattered", m.scattered);
+    if (m.packets_per_s != 0)
+        require_range("packets_per_s", m.packets_per_s, 0.001, 1e9);
+}
+
 } // namespace
 
 void check(const erasure_model& model)
 {
     std::visit([](const auto& m) { check_one(m); }, model);
+}
+
+bool follows_clock(const erasure_model& model)
+{
+    const fading* m = std::get_if<fading>(&model);
+    return m && m->packets_per_s == 0;
+}
+
+void refuse_clock()
+{
+    throw std::invalid_argument("Fades last milliseconds, but here there are only slots. "
+                                "Give Fading a packet rate, as packets_per_s.");
 }
 
 } // namespace gr::streamcode::channels

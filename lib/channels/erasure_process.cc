@@ -99,10 +99,18 @@ private:
 
 auto slots_of(const sliding_window& m, random_source&) { return adversary(m); }
 
+auto slots_of(const fading& m, random_source& fade_seeds)
+{
+    return [m, fades = fader(m, fade_seeds.next()), slot = 0.0](
+               random_source& random) mutable {
+        return fades.erases(slot++ * 1000 / m.packets_per_s, random);
+    };
+}
+
 } // namespace
 
 erasure_process::erasure_process(const erasure_model& model, uint64_t seed)
-    : d_random(seed)
+    : d_random(seed), d_fade_seeds(~seed)
 {
     set_model(model);
 }
@@ -110,9 +118,16 @@ erasure_process::erasure_process(const erasure_model& model, uint64_t seed)
 void erasure_process::set_model(const erasure_model& model)
 {
     check(model);
+    if (follows_clock(model)) {
+        d_by_clock.emplace(std::get<fading>(model), d_fade_seeds.next());
+        return;
+    }
+    d_by_clock.reset();
+    random_source& start =
+        std::holds_alternative<fading>(model) ? d_fade_seeds : d_random;
     std::visit(
-        [this](const auto& m) {
-            d_fill = [next = slots_of(m, d_random)](
+        [&](const auto& m) {
+            d_fill = [next = slots_of(m, start)](
                          random_source& random, bool* erased, size_t count) mutable {
                 for (size_t i = 0; i < count; i++)
                     erased[i] = next(random);

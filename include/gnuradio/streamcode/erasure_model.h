@@ -42,6 +42,15 @@ struct trace {
     bool repeat = false;
 };
 
-using erasure_model = std::variant<bernoulli, fritchman, periodic, sliding_window, trace>;
+//! Fades that last milliseconds, and erase all that is sent meanwhile.
+struct fading {
+    double fade_ms;           //!< the mean length of a fade
+    double every_ms;          //!< the mean clear time between two fades
+    double scattered = 0;     //!< the probability of an erasure outside a fade
+    double packets_per_s = 0; //!< take frames to come at this rate; 0 to follow the clock
+};
+
+using erasure_model =
+    std::variant<bernoulli, fritchman, periodic, sliding_window, trace, fading>;
 
 } // namespace gr::streamcode::channels

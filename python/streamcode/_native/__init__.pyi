@@ -77,12 +77,18 @@ class SlidingWindow:
 class Trace:
     def __init__(self, erased: bytes, repeat: bool, /) -> None: ...
 
-_Model: TypeAlias = Bernoulli | Fritchman | Periodic | SlidingWindow | Trace
+class Fading:
+    def __init__(
+        self, fade_ms: float, every_ms: float, scattered: float, packets_per_s: float, /
+    ) -> None: ...
+
+_Model: TypeAlias = Bernoulli | Fritchman | Periodic | SlidingWindow | Trace | Fading
 
 def check_model(model: _Model, /) -> None: ...
 
 class ErasureProcess:
     def __init__(self, model: _Model, seed: int, /) -> None: ...
+    def erases_at(self, now_ms: float, /) -> bool: ...
     def draw(self, slots: int, /) -> NDArray[np.bool_]: ...
 
 # bindings/theory.cc

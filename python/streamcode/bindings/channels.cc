@@ -18,10 +18,17 @@ void bind_channels(py::module_& m)
     py::class_<trace>(m, "Trace").def(py::init([](std::string_view erased, bool repeat) {
         return trace{ { erased.begin(), erased.end() }, repeat };
     }));
+    py::class_<fading>(m, "Fading").def(py::init<double, double, double, double>());
     m.def("check_model", check);
 
     py::class_<erasure_process>(m, "ErasureProcess")
         .def(py::init<const erasure_model&, uint64_t>())
+        .def("erases_at",
+             [](erasure_process& process, double now_ms) {
+                 if (!std::isfinite(now_ms))
+                     throw std::invalid_argument("The time of a frame must be finite.");
+                 return process.next_at(now_ms);
+             })
         .def("draw", [](erasure_process& process, py::ssize_t slots) {
             py::array_t<bool> erased(slots);
             bool* first = erased.mutable_data();

@@ -4,6 +4,7 @@
 [1, 1, 0, 0, 0, 1, 1]
 """
 
+from .fading import Fading
 from .markov import Bernoulli, Fritchman, GilbertElliott
 from .model import Model
 from .patterns import Periodic, SlidingWindow, is_admissible
@@ -11,6 +12,7 @@ from .trace import Trace
 
 __all__ = [
     "Bernoulli",
+    "Fading",
     "Fritchman",
     "GilbertElliott",
     "Model",

@@ -25,6 +25,16 @@ class Model:
         """
         return start_process(self, seed).draw(_checks.integer("slots", slots, 0))
 
+    def sample_at(self, times_ms: Any, seed: int = 0) -> np.ndarray:
+        """Return one bool for each frame sent at these times, True where erased.
+
+        Only `Fading` looks at the times. The other models give each frame a slot.
+        """
+        times = np.asarray(times_ms, dtype=float)
+        if times.ndim != 1 or not np.isfinite(times).all() or (np.diff(times) < 0).any():
+            raise ValueError("times_ms must be a flat sequence of finite times that never go back.")
+        return np.fromiter(map(start_process(self, seed).erases_at, times.tolist()), bool)
+
     def _to_native(self) -> Any:
         raise NotImplementedError
 
@@ -48,7 +58,7 @@ def native_model(model: Any) -> Any:
 
 
 def start_process(model: Model, seed: int) -> Any:
-    """Return an object whose `draw(slots)` continues where its last call stopped."""
+    """Return an object that goes on where it stopped: `draw(slots)`, or `erases_at(now_ms)`."""
     return _native.ErasureProcess(native_model(model), _checks.seed(seed))
 
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 from .._records import ChannelStats
 from ..channels import Model
 from .block_base import Block
-from .erasures import erasures, uniform_numbers
+from .erasures import erasures, random_words, uniform_numbers
 
 
 class ChannelBlock(Block):
     def __init__(self, model: Model, seed: int = 0) -> None:
         super().__init__()
         self._random, self._stats = uniform_numbers(seed), ChannelStats()
+        self._fade_seeds = random_words(~int(seed) % 2**64)
         self.set_model(model)
 
     def stats(self) -> ChannelStats:
@@ -22,7 +23,7 @@ class ChannelBlock(Block):
 
     def set_model(self, model: Model) -> None:
         with self._lock:
-            self._erasures = erasures(model, self._random)
+            self._erasures = erasures(model, self._random, self._fade_seeds)
 
     def _erases_next_slot(self) -> bool:
         """Draw a slot, and count it."""

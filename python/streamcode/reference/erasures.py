@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 import itertools
+import math
+import time
 from collections import deque
 from collections.abc import Iterator
 
 from .. import _checks
-from ..channels import Bernoulli, Model, Periodic, SlidingWindow, Trace
+from ..channels import Bernoulli, Fading, Model, Periodic, SlidingWindow, Trace
 from ..channels.markov import MarkovModel
 from ..channels.model import check_model
 
 
-def uniform_numbers(seed: int) -> Iterator[float]:
-    """Return the SplitMix64 generator of Steele, Lea and Flood, scaled to [0, 1)."""
+def random_words(seed: int) -> Iterator[int]:
+    """Return the SplitMix64 generator of Steele, Lea and Flood."""
 
-    def mix(state: int) -> float:
+    def mix(state: int) -> int:
         z = state % 2**64
         z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
         z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return ((z ^ z >> 31) >> 11) / 2**53
+        return z ^ z >> 31
 
     step = 0x9E3779B97F4A7C15
     return map(mix, itertools.count(_checks.seed(seed) + step, step))
 
 
-def erasures(model: Model, random: Iterator[float]) -> Iterator[bool]:
+def uniform_numbers(seed: int) -> Iterator[float]:
+    """Return numbers in [0, 1)."""
+    return ((word >> 11) / 2**53 for word in random_words(seed))
+
+
+def erasures(model: Model, random: Iterator[float], fade_seeds: Iterator[int]) -> Iterator[bool]:
     """Return an endless iterator of the model's slots, True where erased."""
     match check_model(model):
         case Bernoulli(p):
@@ -40,7 +47,27 @@ def erasures(model: Model, random: Iterator[float]) -> Iterator[bool]:
             return itertools.cycle(trace.erased.tolist())
         case Trace() as trace:
             return itertools.chain(trace.erased.tolist(), itertools.repeat(False))
+        case Fading() as fading:
+            return _fading(fading, uniform_numbers(next(fade_seeds)), random)
     raise TypeError(f"There is no way to draw from {model!r}.")
+
+
+def _fading(model: Fading, fades: Iterator[float], scatter: Iterator[float]) -> Iterator[bool]:
+    def end_of_spell(faded: bool, start_ms: float) -> float:
+        mean_ms = model.fade_ms if faded else model.every_ms
+        return math.nextafter(start_ms - mean_ms * math.log(1 - next(fades)), math.inf)
+
+    cycle_ms, faded, until_ms = model.fade_ms + model.every_ms, False, -math.inf
+    for slot, u in enumerate(scatter):
+        rate = model.packets_per_s
+        now_ms = slot * 1000 / rate if rate else time.monotonic() * 1000
+        if now_ms - until_ms > 1000 * cycle_ms:  # the past is forgotten
+            faded = next(fades) * cycle_ms < model.fade_ms
+            until_ms = end_of_spell(faded, now_ms)
+        while now_ms >= until_ms:
+            faded = not faded
+            until_ms = end_of_spell(faded, until_ms)
+        yield faded or u < model.scattered
 
 
 def _fritchman(

@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from .. import _checks
 from .._records import DecoderStats
-from ..channels import Model
+from ..channels import Fading, Model
 from ..codes.code import Code
 from .block_base import Block
 from .channel_base import ChannelBlock
@@ -213,6 +213,14 @@ class stream_erasure_channel(ChannelBlock, ByteBlock):
         self._frame_bytes = _checks.integer("frame_bytes", frame_bytes, 1)
         self._done_in_frame, self._erasing = 0, False
         super().__init__(model, seed)
+
+    def set_model(self, model: Model) -> None:
+        if isinstance(model, Fading) and not model.packets_per_s:
+            raise ValueError(
+                "Fades last milliseconds, but here there are only slots. Give Fading a packet "
+                "rate, as packets_per_s."
+            )
+        super().set_model(model)
 
     def _on_restart(self) -> None:
         self._done_in_frame = 0
