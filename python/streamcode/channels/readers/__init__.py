@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._printable import printable
 from ..._text import FilePath, decode
-from . import capture, iperf, json_records, npy, packet_list, ping, ping_windows, raw, table
+from . import capture, iperf, json_records, npy, packet_list, ping, ping_windows, raw, record, table
 from .reading import Choices, Found, Reading
 from .source import Source
 
@@ -32,6 +32,7 @@ READERS: tuple[Reader, ...] = (
     capture,
     npy,
     raw,
+    record,
     iperf,
     json_records,
     packet_list,
