@@ -1,0 +1,15 @@
+"""The link in pure Python: the readable statement of docs/link-format.md.
+
+Either end works with the other end in C++. Read `algebra` first, then `frames`, `session`
+and `by_clock`. The sender's choices are simpler than the C++'s, and repair less for the bytes.
+
+>>> sender, receiver = Sender(deadline_ms=100, overhead=0.5), Receiver()
+>>> frames = sender.send(b"hello", now_ms=0) + sender.flush(now_ms=1)
+>>> [packet.payload for frame in frames[1:] for packet in receiver.receive(frame, now_ms=2)]
+[b'hello']
+"""
+
+from .receiver import Receiver
+from .sender import Sender
+
+__all__ = ["Receiver", "Sender"]

@@ -1,0 +1,113 @@
+"""Repair by a table, with one frame a slot.
+
+A repair slot goes out as soon as it is reached. A data slot waits for a datagram, and is
+skipped only when an earlier packet would otherwise miss its repair.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ...link.schedule import Schedule
+from .algebra import inverse
+from .clock import NEVER
+from .fields import runs_of
+from .recipe import CAUCHY, DRAWN, LISTED, Recipe
+from .transmitter import Transmitter
+
+DEADLINES_SUMMED = 2.5
+"""A table may reach back further than its tau, and a receiver keeps three deadlines."""
+
+
+@dataclass
+class Sent:
+    index: int
+    symbol: bytes
+    due: float
+    forgotten: float
+
+
+class BySchedule:
+    def __init__(self, out: Transmitter, schedule: Schedule) -> None:
+        self.out, self.is_data = out, schedule.is_data.tolist()
+        self.period, self.reach = schedule.coefficients.shape
+        self.slot = 0
+        self.sent: dict[int, Sent] = {}  # by slot
+        self.owed: dict[int, int] = {}  # for the slots that await repair, that of their last
+
+        # For each place in the period: its factors by how far back they go, the oldest first.
+        self.rows = [
+            {int(d) + 1: int(row[d]) for d in row.nonzero()[0][::-1]}
+            for row in schedule.coefficients
+        ]
+        self.names = [_name_of(bytes(row.values())) for row in self.rows]
+        self.last_repair = [0] * self.period
+        for place, row in enumerate(self.rows):
+            for back in filter(lambda back: back <= schedule.tau, row):
+                summed = (place - back) % self.period
+                self.last_repair[summed] = max(self.last_repair[summed], back)
+        self.recipe_bytes = max(map(self._recipe_bytes, range(self.period)))
+
+    def send(self, datagram: bytes) -> None:
+        self._run_repair_slots()
+        for index, symbol in self.out.send_data(datagram, self.recipe_bytes):
+            self.sent[self.slot] = Sent(
+                index, symbol, self.out.due(), self.out.due(DEADLINES_SUMMED)
+            )
+            self.owed[self.slot] = self.slot + self.last_repair[self.slot % self.period]
+            self._end_slot()
+            self._run_repair_slots()
+
+    def next_ms(self) -> float:
+        return self.sent[next(iter(self.owed))].due if self.owed else NEVER
+
+    def send_due(self, until: float) -> None:
+        while self.owed and self.next_ms() <= until:
+            self._end_slot()
+            self._run_repair_slots(skipping=True)
+
+    def hurry(self) -> None:
+        """The deadline has shrunk."""
+        for sent in self.sent.values():
+            sent.due = min(sent.due, self.out.due())
+            sent.forgotten = min(sent.forgotten, self.out.due(DEADLINES_SUMMED))
+
+    def answer(self, wanted: list[range]) -> None:
+        """A table has no slot for answers."""
+
+    def _run_repair_slots(self, skipping: bool = False) -> None:
+        while not self.is_data[place := self.slot % self.period]:
+            row = self.rows[place]
+            backs = [back for back in row if self._can_sum(self.slot - back)]
+            terms = [self.sent[self.slot - back] for back in backs]
+            listed = Recipe([], LISTED, listed=bytes(row[back] for back in backs))
+            recipe = self.names[place] if len(backs) == len(row) else listed
+            if terms or not skipping:
+                runs = runs_of([term.index for term in terms])
+                self.out.send_repair(replace(recipe, runs=runs), [term.symbol for term in terms])
+            self._end_slot()
+
+    def _can_sum(self, slot: int) -> bool:
+        sent = self.sent.get(slot)
+        return sent is not None and (slot in self.owed or self.out.clock.now <= sent.forgotten)
+
+    def _end_slot(self) -> None:
+        self.sent.pop(self.slot - self.reach, None)
+        while self.owed and self.owed[oldest := next(iter(self.owed))] <= self.slot:
+            del self.owed[oldest]
+        self.slot += 1
+
+    def _recipe_bytes(self, place: int) -> int:
+        """The size of a recipe in a stream that skips no slot."""
+        backs = [d for d in range(self.reach, 0, -1) if self.is_data[(place - d) % self.period]]
+        terms = [index for index, back in enumerate(backs) if back in self.rows[place]]
+        return len(replace(self.names[place], runs=runs_of(terms)).write(head=len(backs)))
+
+
+def _name_of(factors: bytes) -> Recipe:
+    """A sequence that the wire has a name for, if these factors are one; or else their list."""
+    guesses = [Recipe([], DRAWN, seed) for seed in range(256)] if factors else []
+    if factors and len(factors) <= inverse(factors[0]):
+        guesses.insert(0, Recipe([], CAUCHY, inverse(factors[0])))
+    named = (guess for guess in guesses if guess.factors(0, len(factors)) == factors)
+    return next(named, Recipe([], LISTED, listed=factors))

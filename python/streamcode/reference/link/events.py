@@ -1,0 +1,30 @@
+"""What a receiver tells of, in the order in which it happens."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ...link.records import Packet
+
+
+class Delivery(NamedTuple):
+    packet: Packet
+    context: Any
+    """What came with the frame that completed it."""
+
+
+class Loss(NamedTuple):
+    """A run of datagrams was given up."""
+
+    session: int
+    first: int
+    count: int  # type: ignore[assignment]
+
+
+class Notice(NamedTuple):
+    """A line for the log."""
+
+    text: str
+
+
+Event = Delivery | Loss | Notice

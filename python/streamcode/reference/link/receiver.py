@@ -1,0 +1,226 @@
+"""Checks each frame, and hands it to the session that it belongs to."""
+
+from __future__ import annotations
+
+import logging
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ... import _checks
+from ...link.records import Packet, ReceiverStats
+from ...link.settings import ReceiverOptions
+from .clock import NEVER
+from .envelope import MAX_BODY_BYTES, Envelope
+from .events import Delivery, Event, Notice
+from .fields import Dropped, Reader
+from .frames import LAST_PART, PART, REPAIR, REPORT, STARTS, Data, Part, Repair
+from .reporter import Reporter
+from .session import Ledger, Session
+
+MAX_SESSIONS, MAX_FORMER_SESSIONS = 16, 65_536
+FORMAT_1 = (
+    "Dropping frames of format 1, from an Encoder or a pdu_encoder. They need a Decoder or a "
+    "pdu_decoder with their code."
+)
+
+Place = tuple[int, int]
+"""A symbol, and the datagram that starts there."""
+
+
+@dataclass
+class Peer:
+    """All that is kept about one sender."""
+
+    session: Session
+    reporter: Reporter
+    report: bytes = b""
+    parts: bytes = b""
+    serial: int = 0
+
+
+class Receiver:
+    """As `streamcode.link.Receiver`, which describes the arguments and the methods."""
+
+    def __init__(
+        self,
+        ordered: bool = True,
+        *,
+        link_id: int = 0,
+        key: bytes | None = None,
+        report: bool = False,
+    ) -> None:
+        self._options = ReceiverOptions(link_id, key, ordered, report)
+        self._envelope = Envelope(self._options.link_id, self._options.key)
+        self._ledger = Ledger()
+        self._peers: dict[int, Peer] = {}  # the one that has had no news for longest is first
+        self._former: dict[int, Place] = {}  # where those stood that made room for others
+        self._said: set[str] = set()
+        self._format_1_source = b""
+
+    @property
+    def next_ms(self) -> float | None:
+        times = [peer.session.next_ms() for peer in self._peers.values()]
+        if self._options.report:
+            times += [peer.reporter.next_ms for peer in self._peers.values()]
+        return self._ledger.clock.appointment(min(times, default=NEVER))
+
+    @property
+    def stats(self) -> ReceiverStats:
+        ledger = self._ledger
+        return replace(
+            ledger.stats,
+            loss_before=ledger.erased.value(most=1),
+            loss_after=ledger.lost.value(most=1),
+            overhead=ledger.spent.value(),
+            delay_ms=ledger.delay.value(),
+        )
+
+    def receive(self, frame: Any, now_ms: float) -> list[Packet]:
+        return _packets(self._receive(_checks.as_bytes("frame", frame), now_ms, None))
+
+    def poll(self, now_ms: float) -> list[Packet]:
+        return _packets(self._poll(now_ms))
+
+    def flush(self) -> list[Packet]:
+        return _packets(self._flush())
+
+    def reports(self, now_ms: float) -> list[bytes]:
+        self._ledger.clock.set(now_ms)
+        self._make_reports()
+        reports = [peer.report for peer in self._peers.values() if peer.report]
+        for peer in self._peers.values():
+            peer.report = b""
+        self._ledger.stats.reports += len(reports)
+        return reports
+
+    def _receive(self, frame: bytes, now_ms: float, context: Any) -> list[Event]:
+        self._ledger.clock.set(now_ms)
+        try:
+            counter = self._take(frame, context)
+        except Dropped as dropped:
+            counter = dropped.counter
+            if dropped.notice and dropped.notice not in self._said:
+                self._said.add(dropped.notice)
+                self._ledger.events.append(Notice(dropped.notice))
+        vars(self._ledger.stats)[counter] += 1
+        return self._poll(now_ms)
+
+    def _poll(self, now_ms: float) -> list[Event]:
+        self._ledger.clock.set(now_ms)
+        return self._release(self._ledger.clock.now)
+
+    def _flush(self) -> list[Event]:
+        return self._release(NEVER)
+
+    def _release(self, until: float) -> list[Event]:
+        for peer in self._peers.values():
+            peer.session.release(until)
+        self._make_reports()
+        events, self._ledger.events = self._ledger.events, []
+        return events
+
+    def _make_reports(self) -> None:
+        for peer in self._peers.values():
+            if self._options.report and peer.reporter.next_ms <= self._ledger.clock.now:
+                peer.report = peer.reporter.report() or peer.report
+
+    def _take(self, frame: bytes, context: Any) -> str:
+        """Return the counter that the frame adds to, or raise Dropped."""
+        if self._is_format_1(frame):
+            raise Dropped("mismatched", FORMAT_1)
+        kind, body, young = self._envelope.open(frame)
+        start = (0, 0) if young else None
+        if kind == REPORT:
+            return "foreign"
+        if kind == REPAIR:
+            repair = Repair.read(Reader(body))
+            peer = self._peer(repair.at.session, repair.at.symbol, start)
+            head, counter = peer.session.head, self._take_repair(peer, repair, context)
+        elif kind in (PART, LAST_PART):
+            part = Part.read(Reader(body))
+            peer = self._peer(part.session, 1, start)
+            head, counter = peer.session.head, self._take_part(peer, kind, part, context)
+        else:
+            data = Data.read(kind, Reader(body))
+            symbols, end = data.symbols(), data.at.symbol + data.count
+            here = (data.at.symbol, data.at.number) if kind & STARTS else None
+            peer = self._peer(data.at.session, end, start or here)
+            head, counter = peer.session.head, peer.session.take_data(data, symbols, context)
+            peer.reporter.note_data(end)
+
+        if is_news := peer.session.head > head:
+            self._peers[peer.session.name] = self._peers.pop(peer.session.name)
+        peer.reporter.note_frame(len(frame), is_news)
+        self._ledger.spent.add(len(frame), 0)
+        return counter
+
+    def _take_repair(self, peer: Peer, repair: Repair, context: Any) -> str:
+        if repair.at.symbol >= peer.session.head:
+            self._ledger.stats.rtt_ms = float(repair.rtt_ms)
+        return peer.session.take_repair(repair, context)
+
+    def _take_part(self, peer: Peer, kind: int, part: Part, context: Any) -> str:
+        if part.offset == 0:
+            peer.parts, peer.serial = b"", part.serial
+        if (part.serial, part.offset) != (peer.serial, len(peer.parts)):
+            return "late"
+        if part.offset + len(part.piece) > 2 * MAX_BODY_BYTES:
+            return "refused"
+        peer.parts += part.piece
+        if kind == PART:
+            return "repair_frames"
+        body, peer.parts = peer.parts, b""
+        repair = Repair.read(Reader(body))
+        return (
+            self._take_repair(peer, repair, context)
+            if repair.at.session == part.session
+            else "corrupt"
+        )
+
+    def _peer(self, name: int, end: int, start: Place | None) -> Peer:
+        """The one for a frame that tells of the symbols below `end`. A new one needs a start."""
+        if name in self._peers:
+            return self._peers[name]
+        if name in self._former:
+            start = self._former[name] if end > self._former[name][0] else None
+        elif start:
+            self._count_session(name)
+        if not start:
+            raise Dropped("late")
+        if len(self._peers) == MAX_SESSIONS:
+            self._close(self._peers.pop(next(iter(self._peers))).session)
+        session = Session(name, *start, self._options.ordered, self._ledger)
+        self._peers[name] = Peer(session, Reporter(session, self._envelope))
+        return self._peers[name]
+
+    def _count_session(self, name: int) -> None:
+        others = self._ledger.stats.sessions
+        self._ledger.stats.sessions += 1
+        if str(others).rstrip("0") == "1":  # a power of ten
+            self._ledger.events.append(
+                Notice(
+                    f"A new sender has session {name}: a restart, a standby or a second sender. "
+                    f"The datagrams of all are delivered. ({others} so far)"
+                )
+            )
+
+    def _close(self, session: Session) -> None:
+        session.release(NEVER)
+        self._former[session.name] = session.head, session.next
+        if len(self._former) > MAX_FORMER_SESSIONS:
+            del self._former[next(iter(self._former))]
+
+    def _is_format_1(self, frame: bytes) -> bool:
+        """One with no checksum shows only by the next, which has the same session and code."""
+        if len(frame) < 14 or frame[0] >> 6 != 1:
+            return False
+        previous, self._format_1_source = self._format_1_source, frame[:6]
+        return frame[:6] == previous or zlib.crc32(frame[:-4]).to_bytes(4, "big") == frame[-4:]
+
+
+def _packets(events: list[Event]) -> list[Packet]:
+    for event in events:
+        if isinstance(event, Notice):
+            logging.getLogger("gnuradio.streamcode").warning(event.text)
+    return [event.packet for event in events if isinstance(event, Delivery)]

@@ -1,0 +1,66 @@
+"""How a repair frame says what it is made of: which symbols, times which factors."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+from .algebra import inverse
+from .fields import MAX_SPAN, MAX_TERMS, Reader, require, varints, write_runs
+
+LISTED, CAUCHY, DRAWN, DRAWN_IN_A_LANE = range(4)
+SEEDS, DRAWS = 2**14, 2**16
+
+
+@dataclass(frozen=True)
+class Recipe:
+    runs: list[range]
+    form: int = DRAWN
+    seed: int = 0
+    listed: bytes = b""
+    lanes: int = 1
+    lane: int = 0
+
+    def terms(self) -> list[int]:
+        """The symbols that are summed, the oldest first."""
+        T, L = _drawn(), self.lanes
+        return [y for run in self.runs for y in run if (y ^ T[y // L % DRAWS]) % L == self.lane]
+
+    def factors(self, row: int, count: int) -> bytes:
+        if self.form == LISTED:
+            return self.listed[row * count : (row + 1) * count]
+        if self.form == CAUCHY:
+            return bytes(inverse((self.seed + row) ^ i) for i in range(count))
+        start = 40503 * (self.seed + row) % DRAWS
+        return _drawn()[start : start + count]
+
+    def write(self, head: int) -> bytes:
+        lane = varints(self.lanes + self.lane) if self.form == DRAWN_IN_A_LANE else b""
+        word = (self.form * SEEDS + self.seed).to_bytes(2, "big")
+        return word + lane + write_runs(self.runs, head) + self.listed
+
+    @classmethod
+    def read(cls, fields: Reader, head: int, rows: int) -> Recipe:
+        form, seed = divmod(fields.fixed(2), SEEDS)
+        both = fields.varint(2 * MAX_SPAN - 1) if form == DRAWN_IN_A_LANE else 1
+        require(both)
+        lanes = 1 << both.bit_length() - 1
+        runs = fields.runs(head)
+        count = sum(map(len, runs))
+        require(form != CAUCHY or count <= seed <= 256 - rows)
+        listed = fields.take(rows * count) if form == LISTED else b""
+        return cls(runs, form, seed, listed, lanes, both - lanes)
+
+
+@functools.cache
+def _drawn() -> bytes:
+    """The table T, from SplitMix64. Its start comes again at its end, so that no row wraps."""
+
+    def draw(j: int) -> int:
+        z = (j + 1) * 0x9E3779B97F4A7C15 % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        return 1 + (z ^ z >> 31) % 255
+
+    table = bytes(map(draw, range(DRAWS)))
+    return table + table[:MAX_TERMS]

@@ -1,0 +1,61 @@
+"""Decides when a session reports, and what it asks for."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+
+from .clock import NEVER
+from .envelope import Envelope
+from .fields import runs_of
+from .frames import REPORT, Report
+from .session import Session
+
+ASKING_MS, STATUS_MS = 5, 100
+"""The time between reports while symbols are short, and while they are not."""
+SMALLEST_MTU, MOST_WANTED = 64, 256
+
+
+class Reporter:
+    """It never sends more bytes than its session was sent."""
+
+    def __init__(self, session: Session, envelope: Envelope) -> None:
+        self.session, self.envelope, self.clock = session, envelope, session.ledger.clock
+        self.next_ms, self.reported_at = NEVER, -NEVER
+        self.echo, self.echo_at = 0, self.clock.now
+        self.allowance = self.missed = 0
+
+    def note_data(self, end: int) -> None:
+        if end > self.echo:
+            self.echo, self.echo_at = end, self.clock.now
+
+    def note_frame(self, size: int, is_news: bool) -> None:
+        self.allowance += size
+        if is_news:
+            pause = ASKING_MS if self.session.missed > self.missed else STATUS_MS
+            self.next_ms = min(self.next_ms, self.reported_at + pause)
+        self.missed = self.session.missed
+
+    def report(self) -> bytes:
+        """Return the report that is due, or nothing if the session has not paid for it."""
+        s, now = self.session, self.clock.now
+        wanted, held = runs_of(self._short_of()), int(10 * (now - self.echo_at))
+        report = Report(s.name, s.head, self.echo, held, s.missed, s.lost, wanted)
+        room = SMALLEST_MTU - self.envelope.margin(SMALLEST_MTU)  # the way back may be narrow
+        while len(report.write()) > room and len(report.wanted) > 1:
+            report = replace(report, wanted=report.wanted[:-1])
+
+        frame = self.envelope.wrap(REPORT, report.write())
+        self.reported_at, self.next_ms = now, now + ASKING_MS if wanted else NEVER
+        if len(frame) > self.allowance:
+            return b""
+        self.allowance -= len(frame)
+        return frame
+
+    def _short_of(self) -> list[int]:
+        """The missing symbols that are still awaited. A pivot would follow from the others."""
+        s = self.session
+        expired = (news.head for news in s.news if news.expires <= self.clock.now)
+        awaited = range(max([s.summable, *expired]), s.head)
+        short = (y for y in awaited if y not in s.known and y not in s.equations.by_pivot)
+        return list(itertools.islice(short, MOST_WANTED))
