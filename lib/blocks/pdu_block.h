@@ -46,6 +46,15 @@ protected:
     bool has_backlog() { return nmsgs(symbols().in) > 0; }
     void publish_stats() { message_port_pub(symbols().stats, counters()); }
 
+    //! Copying is faster than writing in place: pmt::make_u8vector fills byte by byte.
+    void publish(const pmt::pmt_t& port,
+                 const pmt::pmt_t& metadata,
+                 const uint8_t* data,
+                 size_t bytes)
+    {
+        message_port_pub(port, pmt::cons(metadata, pmt::init_u8vector(bytes, data)));
+    }
+
     mutable std::mutex d_mutex;
 
 private:

@@ -15,37 +15,27 @@ silence_timer::silence_timer(const char* name,
                              double period_ms,
                              pdu_block& block,
                              std::function<bool()> on_silence)
-    : d_name(name), d_block(block), d_on_silence(std::move(on_silence))
+    : d_name(name),
+      d_block(block),
+      d_on_silence(std::move(on_silence)),
+      d_alarm(block.d_mutex, [this] { ring(); })
 {
     set_period_ms(period_ms);
 }
 
 void silence_timer::start()
 {
-    stop();
-    const std::lock_guard lock(d_block.d_mutex);
-    d_running = true;
-    wind();
-    d_thread = std::thread([this] { run(); });
-}
-
-void silence_timer::stop()
-{
     {
         const std::lock_guard lock(d_block.d_mutex);
-        d_running = false;
+        wind();
     }
-    d_changed.notify_one();
-    if (d_thread.joinable())
-        d_thread.join();
+    d_alarm.start();
 }
 
 void silence_timer::note_input()
 {
-    if (d_period_ms > 0)
-        wind();
-    if (!std::exchange(d_armed, true))
-        d_changed.notify_one();
+    d_armed = true;
+    wind();
 }
 
 void silence_timer::set_period_ms(double period_ms)
@@ -58,31 +48,20 @@ void silence_timer::set_period_ms(double period_ms)
     }
     d_period_ms = period_ms;
     wind();
-    d_changed.notify_one();
 }
 
 void silence_timer::wind()
 {
-    const std::chrono::duration<double, std::milli> period(d_period_ms);
-    d_deadline = clock::now() + std::chrono::ceil<clock::duration>(period);
+    d_deadline_ms = d_armed && d_period_ms > 0 ? clock_ms() + d_period_ms : alarm::never;
+    d_alarm.ring_by(d_deadline_ms);
 }
 
-void silence_timer::run()
+void silence_timer::ring()
 {
-    std::unique_lock lock(d_block.d_mutex);
-    while (d_running) {
-        if (!d_armed || d_period_ms == 0) {
-            d_changed.wait(lock);
-        } else if (const clock::time_point deadline = d_deadline;
-                   clock::now() < deadline) {
-            d_changed.wait_until(lock, deadline);
-        } else {
-            d_block.guarded([this] { d_armed = d_on_silence(); });
-            wind();
-            // Always wait, so that even a tiny period leaves the mutex to the block.
-            d_changed.wait_until(lock, clock::time_point(d_deadline));
-        }
-    }
+    if (clock_ms() < d_deadline_ms)
+        return d_alarm.ring_by(d_deadline_ms);
+    d_block.guarded([this] { d_armed = d_on_silence(); });
+    wind();
 }
 
 } // namespace gr::streamcode

@@ -1,12 +1,7 @@
 #pragma once
 
+#include "blocks/alarm.h"
 #include "blocks/pdu_block.h"
-
-#include <chrono>
-#include <condition_variable>
-#include <functional>
-#include <mutex>
-#include <thread>
 
 namespace gr::streamcode {
 
@@ -25,10 +20,9 @@ public:
                   double period_ms,
                   pdu_block& block,
                   std::function<bool()> on_silence);
-    ~silence_timer() { stop(); }
 
     void start();
-    void stop();
+    void stop() { d_alarm.stop(); }
 
     //! The silence starts now.
     void note_input();
@@ -37,19 +31,15 @@ public:
     void set_period_ms(double period_ms);
 
 private:
-    using clock = std::chrono::steady_clock;
-
     void wind();
-    void run();
+    void ring();
 
     const char* const d_name;
     pdu_block& d_block;
     const std::function<bool()> d_on_silence;
-    double d_period_ms = 0;
-    clock::time_point d_deadline;
-    bool d_armed = false, d_running = false;
-    std::condition_variable d_changed;
-    std::thread d_thread;
+    double d_period_ms = 0, d_deadline_ms = 0;
+    bool d_armed = false;
+    alarm d_alarm;
 };
 
 } // namespace gr::streamcode

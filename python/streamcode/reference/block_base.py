@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -120,9 +121,9 @@ class PduBlock(Block):
     def _publish_stats(self) -> None:
         self.message_port_pub(STATS, pmt.to_pmt(asdict(self.stats())))
 
-    def _send(self, metadata: Any, data: bytes) -> None:
+    def _send(self, metadata: Any, data: bytes, port: Any = OUT) -> None:
         self.message_port_pub(
-            OUT, pmt.cons(metadata, pmt.init_u8vector(len(data), bytearray(data)))
+            port, pmt.cons(metadata, pmt.init_u8vector(len(data), bytearray(data)))
         )
 
     def _watch_backlog(self) -> None:
@@ -145,35 +146,28 @@ def read_pdu(message: Any) -> bytes | None:
     return bytes(pmt.u8vector_elements(pmt.cdr(message))) if pmt.is_null(metadata) else None
 
 
-class SilenceTimer:
-    """Calls back, under the block's lock, after each silent period while it returns True."""
+def clock_ms() -> float:
+    return 1000 * time.monotonic()
 
-    def __init__(
-        self, name: str, period_ms: float, block: Block, on_silence: Callable[[], bool]
-    ) -> None:
-        self._name, self._block, self._on_silence = name, block, on_silence
+
+class Alarm:
+    """Calls back once, under the block's lock, at the earliest time that was asked for."""
+
+    LEAST_PAUSE_MS = 0.05
+    """Between two rings, so that the block gets its lock even if they are always due."""
+
+    def __init__(self, block: Block, ring: Callable[[], None]) -> None:
+        self._ring, self._due_ms = ring, math.inf
         self._changed = threading.Condition(block._lock)
-        self._armed = False
         self._thread: threading.Thread | None = None
-        self.set_period_ms(period_ms)
 
-    def set_period_ms(self, period_ms: float) -> None:
-        if not 0 <= _checks.real(self._name, period_ms) <= LONGEST_PERIOD_MS:
-            raise ValueError(
-                f"{self._name} must be from 0 (off) to {LONGEST_PERIOD_MS}, not {period_ms}."
-            )
+    def ring_by(self, time_ms: float) -> None:
         with self._changed:
-            self.period_ms, self._since = float(period_ms), time.monotonic()
-            self._changed.notify()
-
-    def note_input(self) -> None:
-        self._since = time.monotonic()
-        if not self._armed:
-            self._armed = True
-            self._changed.notify()
+            if time_ms < self._due_ms:
+                self._due_ms = time_ms
+                self._changed.notify()
 
     def start(self) -> None:
-        self._since = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -185,15 +179,54 @@ class SilenceTimer:
             thread.join()
 
     def _run(self) -> None:
+        rested_ms = 0.0
         with self._changed:
             while self._thread:
-                left = self._since + self.period_ms / 1000 - time.monotonic()
-                if not self._armed or not self.period_ms:
-                    self._changed.wait()
-                elif left > 0:
-                    self._changed.wait(left)
+                if (left_ms := max(self._due_ms, rested_ms) - clock_ms()) > 0:
+                    self._changed.wait(min(left_ms, LONGEST_PERIOD_MS) / 1000)
                 else:
-                    with self._block._guarded():
-                        self._armed = self._on_silence()
-                    self._since = time.monotonic()
-                    self._changed.wait(self.period_ms / 1000)
+                    self._due_ms = math.inf
+                    self._ring()
+                    rested_ms = clock_ms() + self.LEAST_PAUSE_MS
+
+
+class SilenceTimer(Alarm):
+    """Calls back, under the block's lock, after each silent period while it returns True."""
+
+    def __init__(
+        self, name: str, period_ms: float, block: Block, on_silence: Callable[[], bool]
+    ) -> None:
+        super().__init__(block, self._check)
+        self._name, self._block, self._on_silence = name, block, on_silence
+        self._armed = False
+        self.set_period_ms(period_ms)
+
+    def set_period_ms(self, period_ms: float) -> None:
+        if not 0 <= _checks.real(self._name, period_ms) <= LONGEST_PERIOD_MS:
+            raise ValueError(
+                f"{self._name} must be from 0 (off) to {LONGEST_PERIOD_MS}, not {period_ms}."
+            )
+        with self._changed:
+            self.period_ms = float(period_ms)
+            self._wind()
+
+    def note_input(self) -> None:
+        self._armed = True
+        self._wind()
+
+    def start(self) -> None:
+        self._wind()
+        super().start()
+
+    def _wind(self) -> None:
+        is_on = self._armed and self.period_ms
+        self._deadline_ms = clock_ms() + self.period_ms if is_on else math.inf
+        self.ring_by(self._deadline_ms)
+
+    def _check(self) -> None:
+        if clock_ms() < self._deadline_ms:
+            self.ring_by(self._deadline_ms)
+            return
+        with self._block._guarded():
+            self._armed = self._on_silence()
+        self._wind()

@@ -1,0 +1,53 @@
+#include "blocks/alarm.h"
+
+#include <utility>
+
+namespace gr::streamcode {
+namespace {
+
+//! Between two rings, so that the block gets the mutex even if they are always due.
+constexpr double least_pause_ms = 0.05;
+
+} // namespace
+
+alarm::alarm(std::mutex& mutex, std::function<void()> ring)
+    : d_mutex(mutex), d_ring(std::move(ring))
+{
+}
+
+void alarm::start()
+{
+    stop();
+    d_running = true;
+    d_thread = std::thread([this] { run(); });
+}
+
+void alarm::stop()
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_running = false;
+    }
+    d_changed.notify_one();
+    if (d_thread.joinable())
+        d_thread.join();
+}
+
+void alarm::run()
+{
+    std::unique_lock lock(d_mutex);
+    for (double rested_ms = 0; d_running;) {
+        const double left_ms = std::max(d_due_ms, rested_ms) - clock_ms();
+        if (d_due_ms == never) {
+            d_changed.wait(lock);
+        } else if (left_ms > 0) {
+            d_changed.wait_for(lock, std::chrono::duration<double, std::milli>(left_ms));
+        } else {
+            d_due_ms = never;
+            d_ring();
+            rested_ms = clock_ms() + least_pause_ms;
+        }
+    }
+}
+
+} // namespace gr::streamcode

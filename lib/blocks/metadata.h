@@ -1,0 +1,34 @@
+#pragma once
+
+#include <pmt/pmt.h>
+
+#include <algorithm>
+#include <initializer_list>
+
+namespace gr::streamcode {
+
+//! Shares what follows the last of the keys, so it copies nothing if none is there.
+inline pmt::pmt_t without_keys(const pmt::pmt_t& metadata,
+                               std::initializer_list<pmt::pmt_t> keys)
+{
+    const auto is_unwanted = [&](const pmt::pmt_t& rest) {
+        return std::find(keys.begin(), keys.end(), pmt::caar(rest)) != keys.end();
+    };
+    pmt::pmt_t kept = metadata, unseen = metadata;
+    for (pmt::pmt_t rest = metadata; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (is_unwanted(rest))
+            kept = unseen = pmt::cdr(rest);
+    for (pmt::pmt_t rest = metadata; rest != unseen; rest = pmt::cdr(rest))
+        if (!is_unwanted(rest))
+            kept = pmt::dcons(pmt::car(rest), kept);
+    return kept;
+}
+
+//! For a frame that goes out later than the packet whose metadata it takes.
+inline pmt::pmt_t without_send_time(const pmt::pmt_t& metadata)
+{
+    static const pmt::pmt_t tx_time = pmt::intern("tx_time");
+    return without_keys(metadata, { tx_time });
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,27 @@
+"""The metadata that a block passes from one PDU to another."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pmt
+
+
+def with_entries(metadata: Any, **entries: Any) -> Any:
+    for key, value in entries.items():
+        metadata = pmt.acons(pmt.intern(key), pmt.to_pmt(value), _without(metadata, key))
+    return metadata
+
+
+def without_send_time(metadata: Any) -> Any:
+    """For a frame that goes out later than the packet whose metadata it takes."""
+    return _without(metadata, "tx_time")
+
+
+def _without(metadata: Any, key: str) -> Any:
+    kept = pmt.make_dict()
+    while pmt.is_pair(metadata):
+        if not pmt.eq(pmt.caar(metadata), pmt.intern(key)):
+            kept = pmt.dcons(pmt.car(metadata), kept)
+        metadata = pmt.cdr(metadata)
+    return kept
