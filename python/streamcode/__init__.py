@@ -20,6 +20,7 @@ from ._blocks import (
     stream_erasure_channel,
 )
 from ._codec import Decoder, Encoder, kernel_name
+from ._link_blocks import UdpStats, link_monitor, link_receiver, link_sender, udp_sink, udp_source
 from ._records import ChannelStats, DecoderStats, EncoderStats, Packet
 from .analysis.exact import loss_probability
 from .analysis.planner import Candidate, plan
@@ -41,6 +42,7 @@ __all__ = [
     "EncoderStats",
     "Packet",
     "Simulation",
+    "UdpStats",
     "Verdict",
     "channels",
     "column_distance",
@@ -49,6 +51,9 @@ __all__ = [
     "design_from_distance",
     "kernel_name",
     "link",
+    "link_monitor",
+    "link_receiver",
+    "link_sender",
     "loss_probability",
     "pdu_decoder",
     "pdu_encoder",
@@ -62,5 +67,7 @@ __all__ = [
     "stream_encoder",
     "stream_erasure_channel",
     "sweep",
+    "udp_sink",
+    "udp_source",
     "verify",
 ]

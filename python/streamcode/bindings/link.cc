@@ -151,6 +151,7 @@ void bind_link(py::module_& parent)
     });
     bind_sender(m);
     bind_receiver(m);
+    bind_link_blocks(m);
 }
 
 } // namespace gr::streamcode

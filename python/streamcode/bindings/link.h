@@ -4,6 +4,13 @@
 
 #include "link/stat_names.h"
 
+namespace gr::streamcode {
+
+//! Into the submodule `link`, after the options that they take.
+void bind_link_blocks(py::module_& m);
+
+} // namespace gr::streamcode
+
 namespace gr::streamcode::link {
 
 //! The keywords of the Python record that has the same name.

@@ -1,0 +1,164 @@
+#include <gnuradio/streamcode/link_receiver.h>
+
+#include "blocks/link_block.h"
+#include "blocks/metadata.h"
+#include "channels/erasure_record.h"
+
+#include <unordered_map>
+
+namespace gr::streamcode {
+namespace {
+
+class link_receiver_impl : public link_receiver,
+                           public link_block,
+                           private link::receiver::listener
+{
+public:
+    link_receiver_impl(const link::receiver_options& options, const std::string& record)
+        : gr::block(
+              "link_receiver", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          d_receiver(options),
+          d_reports(options.report)
+    {
+        message_port_register_out(symbols().lost);
+        message_port_register_out(d_report_port);
+        if (!record.empty())
+            d_record.emplace(record,
+                             [this](const std::string& text) { on_notice(text); });
+    }
+
+    ~link_receiver_impl() override { stop(); }
+
+    bool stop() override
+    {
+        link_block::stop();
+        const std::lock_guard lock(d_mutex);
+        if (d_record)
+            d_record->flush();
+        return true;
+    }
+
+    link::receiver_stats stats() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_receiver.stats();
+    }
+
+private:
+    void on_message(const pmt::pmt_t& message) override
+    {
+        const pdu frame = read_pdu(message).value_or(pdu{}); // no PDU is a corrupt frame
+        act([&](double now_ms) {
+            advance_towards(now_ms);
+            const auto session = d_receiver.receive(
+                frame.data, frame.bytes, d_time_ms, *this, frame.metadata);
+            if (!session)
+                warn_if_corrupt();
+            else if (d_reports)
+                remember(*session, frame.metadata);
+            send_reports();
+        });
+    }
+
+    /*!
+     * The frames that are queued when a deadline is found to have passed may have come in
+     * time. So the receiver's time stands still until it has taken those.
+     */
+    void advance_towards(double now_ms)
+    {
+        const double due_ms = next_ms().value_or(alarm::never);
+        if (now_ms < due_ms || !has_backlog())
+            d_queued_in_time = 0;
+        else
+            d_queued_in_time =
+                d_queued_in_time ? d_queued_in_time - 1 : nmsgs(symbols().in);
+        d_time_ms = d_queued_in_time ? std::max(d_time_ms, due_ms - moment_ms) : now_ms;
+    }
+
+    void on_time(double now_ms) override
+    {
+        d_receiver.poll(d_time_ms = now_ms, *this);
+        send_reports();
+    }
+
+    void on_flush() override { d_receiver.flush(*this); }
+
+    void warn_if_corrupt()
+    {
+        const uint64_t corrupt = d_receiver.stats().corrupt;
+        if (std::exchange(d_corrupt, corrupt) != corrupt)
+            warn_sparingly(*d_logger, corrupt, "Dropped a corrupt frame.");
+    }
+
+    void remember(uint32_t session, const pmt::pmt_t& metadata)
+    {
+        if (d_newest.size() > 4 * link::receiver::max_sessions)
+            d_newest.clear(); // the live ones are back with their next frame
+        d_newest[session] = metadata;
+    }
+
+    //! The metadata of a session's newest frame may say where its reports must go.
+    void send_reports()
+    {
+        if (!d_reports)
+            return;
+        d_receiver.reports(
+            d_time_ms, [this](uint32_t session, const uint8_t* report, size_t bytes) {
+                const auto newest = d_newest.try_emplace(session, pmt::make_dict()).first;
+                publish(d_report_port, without_send_time(newest->second), report, bytes);
+            });
+    }
+
+    void on_packet(const link::packet& p) override
+    {
+        if (d_record)
+            d_record->note(p.session, p.number, 1, p.recovered);
+        const pmt::pmt_t& recovered = symbols().recovered;
+        pmt::pmt_t metadata = pmt::make_dict();
+        if (p.context)
+            metadata = without_keys(std::static_pointer_cast<pmt::pmt_base>(p.context),
+                                    { d_session_key, d_number_key, recovered });
+        metadata = pmt::acons(recovered, pmt::from_bool(p.recovered), metadata);
+        metadata = pmt::acons(d_number_key, from_count(p.number), metadata);
+        metadata = pmt::acons(d_session_key, from_count(p.session), metadata);
+        publish(symbols().out, metadata, p.payload, p.bytes);
+    }
+
+    void on_lost(uint32_t session, uint64_t first, uint64_t count) override
+    {
+        if (d_record)
+            d_record->note(session, first, count, true);
+        message_port_pub(
+            symbols().lost,
+            make_counter_dict(
+                { { "session", session }, { "number", first }, { "count", count } }));
+    }
+
+    void on_notice(const std::string& text) override { d_logger->warn("{}", text); }
+    std::optional<double> next_ms() const override { return d_receiver.next_ms(); }
+    pmt::pmt_t counters() const override { return dict_of(d_receiver.stats()); }
+
+    static constexpr double moment_ms = 0.001;
+
+    const pmt::pmt_t d_report_port = pmt::intern("report");
+    const pmt::pmt_t d_session_key = pmt::intern("session");
+    const pmt::pmt_t d_number_key = pmt::intern("number");
+
+    link::receiver d_receiver;
+    const bool d_reports;
+    double d_time_ms = 0; //!< as the receiver has been told
+    size_t d_queued_in_time = 0;
+    uint64_t d_corrupt = 0;
+    std::unordered_map<uint32_t, pmt::pmt_t> d_newest;
+    std::optional<channels::erasure_record> d_record;
+};
+
+} // namespace
+
+link_receiver::sptr link_receiver::make(const link::receiver_options& options,
+                                        const std::string& record)
+{
+    return gnuradio::make_block_sptr<link_receiver_impl>(options, record);
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,64 @@
+#include "blocks/loss_meter.h"
+
+#include <algorithm>
+
+namespace gr::streamcode {
+namespace {
+
+constexpr double steps_in_window = 100;
+
+double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
+
+} // namespace
+
+loss_meter::loss_meter(double window_ms, double outage_ms)
+    : d_window_ms(window_ms), d_outage_ms(outage_ms)
+{
+}
+
+void loss_meter::take(const figures& latest)
+{
+    if (d_history.empty() || latest.received < d_history.back().received)
+        d_history = { figures{ d_heard_ms } }; // a decoder that has just begun to count
+    if (latest.packets() == d_history.back().packets() &&
+        latest.lost == d_history.back().lost)
+        return; // noise and foreign traffic do not show that the link is alive
+    d_pause_ms = latest.time_ms - d_heard_ms;
+    d_heard_ms = latest.time_ms;
+
+    const size_t kept = d_history.size();
+    if (kept > 1 &&
+        latest.time_ms - d_history[kept - 2].time_ms < d_window_ms / steps_in_window)
+        d_history.pop_back();
+    d_history.push_back(latest);
+    while (d_history[1].time_ms <= latest.time_ms - d_window_ms)
+        d_history.pop_front();
+}
+
+loss_meter::reading loss_meter::read(double now_ms) const
+{
+    if (now_ms - d_heard_ms > std::max(d_outage_ms, 2 * d_pause_ms))
+        return { 100, 100, 0, 0 };
+    if (d_history.empty())
+        return {};
+    const figures &first = d_history.front(), &last = d_history.back();
+    const auto rise = [&](double figures::* total) {
+        return std::max(0.0, last.*total - first.*total);
+    };
+    const double lost = rise(&figures::lost), recovered = rise(&figures::recovered);
+    const double delivered = rise(&figures::received) + recovered;
+
+    double overhead = last.overhead, delay_ms = last.delay_ms;
+    if (rise(&figures::packet_bytes) > 0) {
+        const double slots = delivered + lost + rise(&figures::fillers);
+        overhead = rise(&figures::frame_bytes) / rise(&figures::packet_bytes) - 1;
+        delay_ms = ratio(rise(&figures::delay_slots), delivered) *
+                   ratio(last.time_ms - first.time_ms, slots);
+    }
+    return { 100 * ratio(recovered + lost, delivered + lost),
+             100 * ratio(lost, delivered + lost),
+             100 * std::max(0.0, overhead),
+             delay_ms };
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <deque>
+
+namespace gr::streamcode {
+
+//! Makes readings of a decoder's running totals. It owns no clock.
+class loss_meter
+{
+public:
+    struct figures {
+        double time_ms = 0;
+        double received = 0, recovered = 0, lost = 0;
+
+        // A link's receiver has these gauges.
+        double overhead = 0, delay_ms = 0;
+
+        // A PDU decoder has these totals in their place.
+        double fillers = 0, frame_bytes = 0, packet_bytes = 0, delay_slots = 0;
+
+        double packets() const { return received + recovered + lost; }
+    };
+
+    //! The loss before and after repair and the overhead, in percent, and the delay.
+    using reading = std::array<double, 4>;
+
+    loss_meter(double window_ms, double outage_ms);
+
+    //! The time before this is no silence.
+    void resume(double now_ms) { d_heard_ms = now_ms; }
+
+    void take(const figures& latest);
+    reading read(double now_ms) const;
+
+private:
+    const double d_window_ms, d_outage_ms;
+    std::deque<figures> d_history; //!< from the last that is older than the window
+    double d_heard_ms = 0, d_pause_ms = 0;
+};
+
+} // namespace gr::streamcode
