@@ -1,11 +1,18 @@
 #pragma once
 
+#include "link/answers.h"
 #include "link/chooser.h"
-#include "link/path.h"
 #include "link/symbol_sizer.h"
 
 namespace gr::streamcode::link {
 
+/*!
+ * Sums the symbols of the last deadline, as often as the overhead pays for.
+ *
+ * Half of what a datagram earns is released just after it, which repairs a scattered loss
+ * at once. The other half is released at its deadline, when a fade is most likely over.
+ * A repair frame goes out whenever what has been released is enough for one.
+ */
 class by_clock : public chooser
 {
 public:
@@ -18,40 +25,25 @@ public:
     void answer(const std::vector<run>& wanted, const call& c) override;
 
 private:
-    struct entry {
-        double sent, due, answered;
-        float earned; //!< bytes of standing repair
-        uint32_t bytes;
-        uint16_t needs; //!< sums that it must still be in
-    };
+    double early_at(uint64_t symbol) const;
+    double late_at(uint64_t symbol) const;
+    void release_early(const call& c);
+    void release_late(const call& c);
+    void spend(const call& c);
 
-    double standing_overhead(double now) const;
-    double ceiling() const;
-    bool can_answer(double now) const;
-    double tranche_at(int k) const;
     double probe_at() const;
-    void release(int k, double until, const call& c);
-    void spend(int k, uint64_t batch_end, double at, const call& c);
-    void finish_before(uint64_t end, const call& c);
-    size_t send_sums(size_t least_rows, const call& c);
-    size_t rows_that_fit() const;
     void probe(const call& c);
 
     transmitter& d_out;
     const path& d_path;
     symbol_sizer d_sizer;
-    ring<entry> d_window;
-    uint64_t d_cursor[3];
-    double d_credit = 0, d_allowance = 0;
-    double d_window_bytes = 0, d_frame_cost = 0;
-    size_t d_window_frames = 0;
-    double d_last_frame_at = 0, d_told_at = -never;
-    bool d_asking = false;
-    size_t d_lanes = 1, d_turn = 0;
-    unsigned d_seed = 0;
+    window d_window{ d_out };
+    budget d_budget{ d_out, d_path };
+    answers d_answers{ d_out, d_window, d_budget, d_path };
 
-    recipe d_recipe;
-    std::vector<uint64_t> d_terms, d_asked;
+    uint64_t d_early;    //!< the first symbol whose early half is not yet released
+    double d_credit = 0; //!< bytes that are released, and not yet spent
+    bool d_can_answer = false;
 };
 
 } // namespace gr::streamcode::link

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "link/congestion.h"
 #include "link/ring.h"
-#include "link/time.h"
 #include "wire/link_frame.h"
 
 namespace gr::streamcode::link {
@@ -27,32 +27,16 @@ public:
     //! The loss to prepare for. It rises at once, and falls within seconds.
     double expected_loss() const { return std::max(d_quick.share(), d_slow.share()); }
 
-    //! Whether a queue stands on the path, so that repair would only push out data.
-    bool is_congested() const { return d_state == state::congested; }
+    //! The overhead that would not push out data.
+    double room_for_repair(double now) const { return d_congestion.room(now); }
 
 private:
-    /*!
-     * A queue shows as a least round trip that stays above the path's base. So does a
-     * longer route. If loss goes on with no repair, repair is therefore tried for a
-     * moment: a queue then loses more or grows, and a route does neither.
-     */
-    enum class state { clear, congested, trial };
-
     struct sending {
         uint64_t symbol;
         double at;
     };
 
-    //! What the reports showed in one state.
-    struct spell {
-        double began = 0, missed = 0, symbols = 0, least_rtt_ms = never;
-
-        double loss() const { return symbols > 0 ? missed / symbols : 0; }
-    };
-
-    void take_rtt(double sample_ms, double now);
-    void judge_queue(double now);
-    void enter(state next, double now);
+    void take_rtt(double sample_ms, bool before_loss, double now);
 
     ring<sending> d_sent;
     report_body d_last{};
@@ -60,13 +44,10 @@ private:
     bool d_heard = false;
     double d_unanswered_since = never;
 
-    double d_rtt_ms = 0, d_last_sample_ms = 0, d_jitter_ms = 0, d_base_ms = never;
-    double d_least_ms[2] = { never, never }, d_turned_at = -never; //!< two short periods
+    int d_samples = 0; //!< of the round trip, up to as many as are averaged
+    double d_rtt_ms = 0, d_last_sample_ms = 0, d_jitter_ms = 0;
     fading_ratio d_missed, d_lost, d_quick{ 300 }, d_slow{ 2000 };
-
-    state d_state = state::clear;
-    spell d_spell, d_before_trial;
-    double d_patience_ms = 0; //!< from one trial to the next
+    congestion d_congestion;
 };
 
 } // namespace gr::streamcode::link

@@ -1,14 +1,12 @@
 #include "link/reporter.h"
 
-#include "link/knob.h"
 #include <algorithm>
 #include <utility>
 
 namespace gr::streamcode::link {
 namespace {
 
-const double least_spacing_ms = knob("SP", 2), least_repeat_ms = 5,
-             rep = knob("REP", 0.5);
+constexpr double least_spacing_ms = 2, least_repeat_ms = 5, repeat_round_trips = 0.3;
 constexpr double status_spacing_ms = 200, busy_status_spacing_ms = 25;
 constexpr size_t busy_frames = 64;
 constexpr double reordering_memory_ms = 5000;
@@ -17,7 +15,8 @@ constexpr double reordering_memory_ms = 5000;
 
 void reporter::note_data(const session& s, uint64_t end, double now)
 {
-    if (end > d_echo) {
+    // The frame before a new gap shows how long the queue was when that one was lost.
+    if (end > d_echo && s.missed() <= d_reported_missed) {
         d_echo = end;
         d_echo_at = now;
     }
@@ -30,6 +29,7 @@ void reporter::note_data(const session& s, uint64_t end, double now)
 void reporter::note_frame(const session& s, size_t bytes, bool is_news, double now)
 {
     d_allowance += bytes;
+    d_echo_at = std::min(d_echo_at, now);
     if (std::exchange(d_missed, s.missed()) < s.missed())
         d_ask_at = std::min(d_ask_at, std::max(now, d_reported_at + least_spacing_ms));
     if (!is_news)
@@ -37,7 +37,8 @@ void reporter::note_frame(const session& s, size_t bytes, bool is_news, double n
 
     // A status goes with an arrival, which is mostly the first of a clump, and so shows
     // the queue of the path rather than that of the clump. The timer is for the last one.
-    const bool busy = ++d_unreported_frames >= busy_frames;
+    const bool busy =
+        ++d_unreported_frames >= busy_frames || d_missed > d_reported_missed;
     const bool due =
         now >= d_reported_at + (busy ? busy_status_spacing_ms : status_spacing_ms);
     d_status_at = due ? now : d_reported_at + 2 * status_spacing_ms;
@@ -58,13 +59,12 @@ bool reporter::make(const session& s, double now, report_body& report)
             break;
         }
         append(report.wanted, index);
-        d_ask_at = now + std::max(least_repeat_ms, d_rtt_ms * rep);
+        d_ask_at = now + std::max(least_repeat_ms, d_rtt_ms * repeat_round_trips);
     }
     report.session = s.id();
     report.head = s.head();
     report.echo = d_echo;
-    report.held =
-        d_echo ? std::min((now - d_echo_at) / report_body::held_unit_ms, 1e9) : 0;
+    report.held = std::min((now - d_echo_at) / report_body::held_unit_ms, 1e9);
     report.missed = s.missed();
     report.lost = s.lost();
     return now >= d_status_at || !report.wanted.empty();
@@ -78,6 +78,7 @@ bool reporter::afford(size_t bytes, double now)
     d_allowance -= bytes;
     d_reported_at = now;
     d_unreported_frames = 0;
+    d_reported_missed = d_missed;
     return true;
 }
 

@@ -7,9 +7,10 @@ namespace gr::streamcode::link {
 /*!
  * Decides when a session reports, and what it asks for.
  *
- * It asks as soon as a gap is older than the path's reordering, and again each half round
- * trip while an answer could come in time. Otherwise a few reports a second keep the
- * sender's view of the path fresh. It never sends more bytes than the session was sent.
+ * It asks as soon as a gap is older than the path's reordering, and again a few times a
+ * round trip while an answer could come in time. Otherwise a few reports a second keep
+ * the sender's view of the path fresh. It never sends more bytes than the session was
+ * sent.
  */
 class reporter
 {
@@ -31,8 +32,8 @@ private:
     double reordering_ms(double now) const;
 
     double d_ask_at = never, d_status_at = never, d_reported_at = -never;
-    uint64_t d_echo = 0, d_missed = 0;
-    double d_echo_at = 0, d_rtt_ms = 0;
+    uint64_t d_echo = 0, d_missed = 0, d_reported_missed = 0;
+    double d_echo_at = never, d_rtt_ms = 0;
     double d_overtaken_ms = 0, d_overtaken_at = 0;
     size_t d_allowance = 0, d_unreported_frames = 0;
 };

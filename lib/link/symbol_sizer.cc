@@ -1,27 +1,27 @@
 #include "link/symbol_sizer.h"
 
-#include "link/knob.h"
+#include "link/time.h"
+
 #include <algorithm>
 #include <utility>
-#include <cmath>
 
 namespace gr::streamcode::link {
 namespace {
 
-constexpr uint32_t least_piece_bytes = 16;
-
 //! A size is charged this share of its cost again for each symbol in an average frame.
-const double charge_per_symbol = knob("CH", 0.03);
+constexpr double charge_per_symbol = 0.02;
+
+//! What a repair frame costs besides its sums, with IP and UDP. No size can save that.
+constexpr size_t header_bytes = 60;
 
 //! While old and new symbols share a window, both waste. So a change must gain this much.
-const double VV=knob("VV",0.4);
-const double HD=knob("HD",25);
-const double least_gain = knob("GAIN", 0.04);
+constexpr double least_gain = 0.04;
 
 } // namespace
 
-void symbol_sizer::note(size_t bytes, size_t limit, size_t window)
-{ d_window = window;
+void symbol_sizer::note(size_t bytes, size_t limit, size_t window_frames)
+{
+    d_window_frames = window_frames;
     d_sizes[d_count++ % d_sizes.size()] = bytes;
     d_fresh_frames++;
     d_fresh_bytes += bytes;
@@ -47,7 +47,7 @@ void symbol_sizer::choose()
 
     // A good size divides a common frame, or the largest, into equal pieces.
     const bool usable = d_piece_bytes > 0 && d_piece_bytes <= d_limit;
-    double least_cost = usable ? cost_of(d_piece_bytes) * (1 - least_gain) : 1e30;
+    double least_cost = usable ? cost_of(d_piece_bytes) * (1 - least_gain) : never;
     uint32_t last = 0;
     for (const size_t eighths : { 8, 7, 6, 4, 2 }) {
         const uint32_t bytes = sorted[(count - 1) * eighths / 8];
@@ -66,9 +66,11 @@ void symbol_sizer::choose()
     }
 }
 
-uint64_t symbol_sizer::cost_of(uint32_t piece_bytes) const
+//! Of repairing each recent frame once, with sums as wide as its window needs.
+double symbol_sizer::cost_of(uint32_t piece_bytes) const
 {
-    const size_t count = std::min(d_count, d_sizes.size()), group = std::max<size_t>(1, std::min(d_window, count));
+    const size_t count = std::min(d_count, d_sizes.size()),
+                 group = std::min(d_window_frames, count);
     uint32_t symbols = 0, cost = 0;
     for (size_t first = 0; first < count; first += group) {
         uint32_t in_group = 0, widest = 0;
@@ -80,7 +82,7 @@ uint64_t symbol_sizer::cost_of(uint32_t piece_bytes) const
         symbols += in_group;
         cost += in_group * (widest + 1);
     }
-    return (cost + HD * count) * (1 + charge_per_symbol * symbols / count + VV * std::min(1.0, 1.0 * symbols / count - 1) / std::sqrt(group));
+    return (cost + header_bytes * count) * (1 + charge_per_symbol * symbols / count);
 }
 
 } // namespace gr::streamcode::link

@@ -16,9 +16,14 @@ namespace gr::streamcode::link {
 class symbol_sizer
 {
 public:
-    //! Notes a data frame that stands for \p bytes of a block. No piece may pass \p
-    //! limit.
-    void note(size_t bytes, size_t limit, size_t window);
+    //! With less, the largest datagram would have more symbols than a block may.
+    static constexpr uint32_t least_piece_bytes = 16;
+
+    /*!
+     * Notes a data frame that stands for \p bytes of a block, and is one of so many in
+     * the window. No piece may pass \p limit.
+     */
+    void note(size_t bytes, size_t limit, size_t window_frames);
 
     size_t piece_bytes() const { return d_piece_bytes; }
 
@@ -27,10 +32,10 @@ public:
 
 private:
     void choose();
-    uint64_t cost_of(uint32_t piece_bytes) const;
+    double cost_of(uint32_t piece_bytes) const;
 
     std::array<uint32_t, 128> d_sizes{}; //!< a ring
-    size_t d_count = 0, d_limit = 0, d_window = 0;
+    size_t d_count = 0, d_limit = 0, d_window_frames = 1;
     size_t d_piece_bytes = 0, d_typical_bytes = 0;
     size_t d_fresh_frames = 0, d_fresh_bytes = 0, d_judged_bytes = 0;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <random>
-#include "link/knob.h"
 
 namespace gr::streamcode::link {
 namespace {
@@ -26,7 +25,7 @@ transmitter::transmitter(const sender_options& options)
 {
 }
 
-double transmitter::horizon_ms() const { static const double H = knob("H", 0.98); return H * std::floor(settings.deadline_ms); }
+double transmitter::horizon_ms() const { return 0.98 * std::floor(settings.deadline_ms); }
 
 size_t transmitter::width_of(const std::vector<uint64_t>& terms) const
 {
@@ -72,6 +71,11 @@ size_t transmitter::repair_room(size_t recipe_bytes) const
     return room - std::min(room, header);
 }
 
+size_t transmitter::probe_bytes() const
+{
+    return pad ? settings.mtu : link.frame_bytes(next_position().bytes() + 3);
+}
+
 size_t transmitter::send_data(
     byte_span datagram, size_t index, size_t parts, size_t piece_bytes, const call& c)
 {
@@ -107,6 +111,7 @@ size_t transmitter::send_repair(const recipe& r,
     const size_t width = width_of(terms);
     static_cast<position&>(d_repair) = next_position();
     d_repair.rtt_ms = std::ceil(stats.rtt_ms);
+    d_told_rtt_at = d_repair.rtt_ms > 0 ? c.now : d_told_rtt_at;
     d_repair.rows = rows;
     d_repair.terms = r;
 
@@ -137,7 +142,9 @@ uint8_t* transmitter::body_of(size_t most_bytes)
 
 size_t transmitter::emit(frame_kind kind, uint8_t* body, size_t bytes, const call& c)
 {
-    const bool young = d_from_zero && c.now - d_began <= settings.deadline_ms;
+    // However late the caller polls, the first datagram's repair must open its session.
+    const bool young = d_from_zero && (c.now - d_began <= settings.deadline_ms ||
+                                       (oldest() == 0 && !settings.schedule));
     byte_span frame = link.wrap(kind, young, body, bytes, d_nonce);
     if (pad) {
         std::fill_n(
@@ -145,6 +152,7 @@ size_t transmitter::emit(frame_kind kind, uint8_t* body, size_t bytes, const cal
         frame.size = settings.mtu;
     }
     stats.frame_bytes += frame.size;
+    d_last_frame_at = c.now;
     d_spending.add(frame.size, 0, c.now);
     stats.overhead = d_spending.value();
     c.out(frame.data, frame.size);

@@ -32,6 +32,7 @@ public:
     //! The symbols that can still be summed.
     uint64_t oldest() const { return d_symbols.first(); }
     uint64_t head() const { return d_symbols.end(); }
+    size_t symbol_bytes(uint64_t index) const { return d_symbols[index].size; }
     size_t width_of(const std::vector<uint64_t>& terms) const;
     void forget_before(uint64_t index);
 
@@ -43,6 +44,13 @@ public:
 
     //! What a repair frame has for its sums, after a recipe of that size. It may be 0.
     size_t repair_room(size_t recipe_bytes) const;
+
+    //! The size of a repair frame with no sums, which only tells of the head.
+    size_t probe_bytes() const;
+
+    double began_at() const { return d_began; }
+    double last_frame_at() const { return d_last_frame_at; }
+    double told_rtt_at() const { return d_told_rtt_at; }
 
     /*!
      * Sends part \p index of a datagram in \p parts, in symbols with at most \p
@@ -71,7 +79,7 @@ private:
     ring<symbol> d_symbols;
     uint64_t d_number;
     const bool d_from_zero;
-    double d_began = never;
+    double d_began = never, d_last_frame_at = -never, d_told_rtt_at = -never;
     nonce d_nonce;
     uint32_t d_parted = 0;
     fading_ratio d_spending;

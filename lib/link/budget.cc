@@ -1,0 +1,77 @@
+#include "link/budget.h"
+
+#include <algorithm>
+
+namespace gr::streamcode::link {
+namespace {
+
+constexpr double blind_overhead = 0.5; //!< while there are no reports
+
+//! The first report may be on its way, and a queue that is filled meanwhile drains
+//! slowly.
+constexpr double opening_overhead = 0.2, opening_ms = 1000;
+
+//! On a long path: what meets the first losses, before any report can tell of them.
+constexpr double least_standing = 0.02;
+
+//! Below this loss, a sparse source is not worth a repair frame for each datagram.
+constexpr double loss_worth_guarantee = 0.005;
+
+//! The allowance can be saved up for so many windows, but to no more than a few of them.
+constexpr double saving_windows = 40, most_windows_saved = 4;
+
+//! The overhead that covers the loss of \p frames, up to so many standard deviations.
+double overhead_for(double loss, double frames, double deviations)
+{
+    const double bursty_variance = loss * (1 - loss) * (1 + 4 * loss) / frames;
+    return 1.3 * (loss + deviations * std::sqrt(bursty_variance)) / (1 - loss);
+}
+
+} // namespace
+
+budget::plan budget::plan_for(size_t window_frames, double now) const
+{
+    const bool known = d_path.is_known(now);
+    const double rounds = known ? d_out.horizon_ms() / (1.2 * d_path.rtt_ms()) : 0;
+    const bool can_answer = rounds > 1;
+    if (const auto fixed = d_out.settings.overhead)
+        return { *fixed, *fixed > 0, can_answer };
+    if (!known)
+        return { std::min(now - d_out.began_at() < opening_ms ? opening_overhead
+                                                              : blind_overhead,
+                          ceiling(now)),
+                 ceiling(now) > 0,
+                 false };
+    if (rounds >= 2)
+        return { 0, false, true };
+
+    const double loss = std::min(0.5, d_path.expected_loss()),
+                 frames = std::clamp<double>(window_frames, 1, 100),
+                 wanted = least_standing + overhead_for(loss, frames, can_answer ? 2 : 4);
+    return { std::min(wanted, ceiling(now)),
+             loss > loss_worth_guarantee &&
+                 ceiling(now) >= std::min(wanted, blind_overhead),
+             can_answer };
+}
+
+void budget::earn(double nominal, double cost, double window_bytes, double now)
+{
+    const double share = ceiling(now), few_frames = 4.0 * d_out.settings.mtu;
+    const double windows =
+        std::min(saving_windows * share, std::max(most_windows_saved, 2 * share));
+    if (!d_out.settings.overhead)
+        nominal = std::min(nominal, cost); // a short header is no room on the path
+    d_allowance =
+        std::clamp(d_allowance + (1 + share) * nominal - cost,
+                   -few_frames,
+                   windows * window_bytes + few_frames * std::min(1.0, 10 * share));
+}
+
+double budget::ceiling(double now) const
+{
+    if (const auto fixed = d_out.settings.overhead)
+        return *fixed;
+    return std::min(d_out.settings.max_overhead, d_path.room_for_repair(now));
+}
+
+} // namespace gr::streamcode::link

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "link/time.h"
+
+namespace gr::streamcode::link {
+
+/*!
+ * Tells from the round trips how much repair a path has room for.
+ *
+ * At a full bottleneck, repair only pushes out data. That shows in two ways: a queue
+ * stands, so that many round trips in a row are long; or frames are lost just when the
+ * round trip is at its longest. Each report with either sign cuts the room to a quarter,
+ * and it doubles each second.
+ *
+ * A longer route looks like a standing queue too. So if there is loss to repair, a round
+ * trip that stays long is taken for the route's own, on trial: should the loss or the
+ * round trip then rise with the repair, it was a queue.
+ */
+class congestion
+{
+public:
+    struct sample {
+        double rtt_ms, jitter_ms;
+        bool before_loss; //!< the frame that was timed is the last one before a new gap
+        double loss;      //!< of the last seconds
+    };
+
+    void take(const sample& s, double now);
+
+    //! As an overhead.
+    double room(double now) const;
+
+private:
+    //! Samples in a row that are all well above the base.
+    struct rise {
+        double began;
+        int samples = 0;
+        double least_ms = never;
+    };
+
+    struct trial {
+        double former_base_ms, former_loss, until;
+    };
+
+    bool queue_stands(const sample& s, double now);
+    bool queue_overflows(const sample& s, double now);
+    void try_as_route(const sample& s, bool stands, double now);
+
+    double d_base_ms = never;
+    std::optional<rise> d_rise;
+    std::optional<trial> d_trial;
+    int d_failed_trials = 0;
+
+    double d_peaks_ms[2] = {}, d_peaks_turned_at = -never; //!< of two periods
+    double d_fullness = 0; //!< of the queue when frames were lost, from 0 to 1
+
+    double d_cut_room = never, d_cut_at = -never;
+};
+
+} // namespace gr::streamcode::link
