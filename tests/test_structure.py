@@ -16,7 +16,7 @@ USES = {
     "diagonal": {"gf"},
     "codec": {"gf", "wire", "diagonal"},
     "link": {"gf", "wire", "codec"},
-    "net": {"gf", "wire", "link"},
+    "net": {"channels"},
 }
 
 

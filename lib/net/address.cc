@@ -50,12 +50,16 @@ address address::parse(const std::string& text)
     return resolve(host, std::stoi(port));
 }
 
+std::string address::host() const
+{
+    char digits[NI_MAXHOST] = "";
+    getnameinfo(&any, size(), digits, sizeof digits, nullptr, 0, NI_NUMERICHOST);
+    return digits;
+}
+
 std::string address::text() const
 {
-    char host[NI_MAXHOST] = "";
-    getnameinfo(&any, size(), host, sizeof host, nullptr, 0, NI_NUMERICHOST);
-    return (is_v6() ? "[" + std::string(host) + "]" : host) + ":" +
-           std::to_string(port());
+    return (is_v6() ? "[" + host() + "]" : host()) + ":" + std::to_string(port());
 }
 
 bool address::is_multicast() const

@@ -18,8 +18,8 @@ struct address {
     //! Likewise for HOST:PORT, with an IPv6 address in brackets.
     static address parse(const std::string& text);
 
-    //! What parse() takes.
-    std::string text() const;
+    std::string host() const;
+    std::string text() const; //!< what parse() takes
 
     bool is_v6() const { return any.sa_family == AF_INET6; }
     bool is_multicast() const;

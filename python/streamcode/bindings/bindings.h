@@ -14,6 +14,7 @@ void bind_schedule(py::module_& m);
 void bind_channels(py::module_& m);
 void bind_theory(py::module_& m);
 void bind_link(py::module_& m);
+void bind_net(py::module_& m);
 void bind_blocks(py::module_& m);
 
 } // namespace gr::streamcode

@@ -9,5 +9,6 @@ PYBIND11_MODULE(_native, m)
     bind_channels(m);
     bind_theory(m);
     bind_link(m);
+    bind_net(m);
     bind_blocks(m);
 }

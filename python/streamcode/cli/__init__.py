@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._printable import printable
-from . import demo, design, doctor, grc, paper, plan, simulate, verify
+from . import demo, design, doctor, grc, keygen, paper, plan, receive, send, simulate, verify
 
-COMMANDS = (demo, design, verify, plan, simulate, paper, grc, doctor)
+COMMANDS = (demo, send, receive, keygen, design, verify, plan, simulate, paper, grc, doctor)
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

@@ -56,7 +56,7 @@ def _rows(text: str) -> np.ndarray:
     if not body.strip():
         raise ValueError("It is a record of no packets: the receiver has had none.")
     try:
-        rows = np.loadtxt(io.StringIO(body), ROW, delimiter=",", ndmin=1)
+        rows: np.ndarray = np.loadtxt(io.StringIO(body), ROW, delimiter=",", ndmin=1)
     except ValueError:
         raise ValueError(f"It begins as a record, but not every row is {HEADER}.") from None
     sound = np.isfinite(rows["time_ms"]) & np.isin(rows["erased"], (0, 1)) & (rows["count"] > 0)

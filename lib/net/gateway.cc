@@ -1,0 +1,109 @@
+#include "net/gateway.h"
+
+#include <algorithm>
+#include <chrono>
+#include <stdexcept>
+
+namespace gr::streamcode::net {
+namespace {
+
+//! More than a socket's buffer holds. A source that never pauses must not delay the end.
+constexpr int max_final_batches = 1024;
+
+} // namespace
+
+gateway::gateway(const gateway_options& options)
+    : d_in(udp_socket::listening(options.listen)),
+      d_out(udp_socket::sending_to(options.to)),
+      d_to(options.to),
+      d_waiter{ &d_in, &d_out }
+{
+    // A socket sends from the address that it sends to, if that is this machine's.
+    const address receiving = options.listen.is_wildcard() ? d_out.local() : local();
+    if (d_to.port() == local().port() &&
+        (d_to.is_wildcard() || d_to.host() == receiving.host()))
+        throw std::invalid_argument("It would send to itself at " + d_to.text() +
+                                    ". Listen on another port.");
+    if (options.channel)
+        d_channel.emplace(*options.channel, options.seed);
+}
+
+void gateway::run(double duration_ms)
+{
+    read_clock();
+    const double end_ms = d_now_ms + duration_ms;
+    size_t taken = 0;
+    while (true) {
+        const double due_ms = poll().value_or(end_ms);
+        d_out.flush();
+        if (d_now_ms >= end_ms)
+            break;
+        read_clock();
+        d_waiter.wait(std::min(due_ms, end_ms) - d_now_ms);
+        read_clock();
+        if (d_waiter.is_ready(d_in))
+            taken += take_batch();
+        if (d_waiter.is_ready(d_out))
+            d_out.receive([this](const uint8_t* data, size_t bytes, const origin&) {
+                take_answer(data, bytes);
+            });
+    }
+    if (taken == 0)
+        rest();
+}
+
+void gateway::finish()
+{
+    read_clock();
+    for (int batch = 0; batch < max_final_batches && take_batch() > 0;)
+        batch++;
+    flush();
+    d_out.flush();
+}
+
+std::vector<std::string> gateway::notices()
+{
+    if (d_in.dropped() > 0 && !std::exchange(d_told_of_drops, true))
+        d_notices.push_back(d_in.advice_on_drops());
+    if (d_out.unsent() > 0 && !std::exchange(d_told_of_unsent, true))
+        d_notices.push_back("Some datagrams could not be sent to " + d_to.text() + ": " +
+                            d_out.cause_of_unsent() + ".");
+    return std::exchange(d_notices, {});
+}
+
+gateway_stats gateway::traffic() const
+{
+    gateway_stats stats = d_stats;
+    stats.kernel_drops = d_in.dropped();
+    stats.unsent = d_in.unsent() + d_out.unsent();
+    return stats;
+}
+
+bool gateway::channel_erases()
+{
+    const bool erased = d_channel && d_channel->next_at(d_now_ms);
+    d_stats.erased += erased;
+    return erased;
+}
+
+void gateway::pass_on(const uint8_t* data, size_t bytes)
+{
+    d_stats.bytes_out += bytes;
+    d_out.send(data, bytes);
+}
+
+size_t gateway::take_batch()
+{
+    return d_in.receive([this](const uint8_t* data, size_t bytes, const origin& from) {
+        d_stats.bytes_in += bytes;
+        take(data, bytes, from);
+    });
+}
+
+void gateway::read_clock()
+{
+    const auto now = std::chrono::steady_clock::now().time_since_epoch();
+    d_now_ms = std::chrono::duration<double, std::milli>(now).count();
+}
+
+} // namespace gr::streamcode::net

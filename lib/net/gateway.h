@@ -1,0 +1,77 @@
+#pragma once
+
+#include "channels/erasure_process.h"
+#include "net/waiter.h"
+
+#include <optional>
+
+namespace gr::streamcode::net {
+
+struct gateway_options {
+    address listen, to;
+    std::optional<channels::erasure_model> channel; //!< erases frames, for trying it out
+    uint64_t seed = 0;
+};
+
+struct gateway_stats {
+    uint64_t bytes_in = 0, bytes_out = 0;
+    uint64_t kernel_drops = 0; //!< came while the socket's buffer was full
+    uint64_t unsent = 0;       //!< the system would not send them
+    uint64_t erased = 0;       //!< by the trial channel
+};
+
+//! One end of the link, between a port that it listens on and a port that it sends to.
+class gateway
+{
+public:
+    virtual ~gateway() = default;
+
+    //! Carries datagrams for that long.
+    void run(double duration_ms);
+
+    //! Takes what has come, and sends all that is still owed.
+    void finish();
+
+    //! The new lines for the log.
+    std::vector<std::string> notices();
+
+    address local() const { return d_in.local(); }
+    gateway_stats traffic() const;
+
+protected:
+    //! Throws std::invalid_argument with the cause if it cannot use the addresses.
+    explicit gateway(const gateway_options& options);
+
+    virtual void take(const uint8_t* data, size_t bytes, const origin& from) = 0;
+
+    //! Takes what the far end sends back.
+    virtual void take_answer(const uint8_t* /*data*/, size_t /*bytes*/) {}
+
+    //! Does what is due, and returns when more will be.
+    virtual std::optional<double> poll() = 0;
+
+    virtual void flush() = 0;
+
+    //! Called after a run() in which nothing came.
+    virtual void rest() {}
+
+    bool channel_erases();
+    void pass_on(const uint8_t* data, size_t bytes);
+
+    udp_socket d_in;
+    double d_now_ms = 0;
+    std::vector<std::string> d_notices;
+
+private:
+    size_t take_batch();
+    void read_clock();
+
+    udp_socket d_out;
+    const address d_to;
+    waiter d_waiter;
+    std::optional<channels::erasure_process> d_channel;
+    gateway_stats d_stats;
+    bool d_told_of_drops = false, d_told_of_unsent = false;
+};
+
+} // namespace gr::streamcode::net

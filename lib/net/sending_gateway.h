@@ -1,0 +1,50 @@
+#pragma once
+
+#include "net/gateway.h"
+#include <gnuradio/streamcode/link/sender.h>
+
+#include <stdexcept>
+
+namespace gr::streamcode::net {
+
+//! The loop of `gr_streamcode send`: datagrams in, frames out, and reports back.
+class sending_gateway : public gateway
+{
+public:
+    sending_gateway(const gateway_options& ends, const link::sender_options& options)
+        : gateway(ends), d_sender(options)
+    {
+    }
+
+    link::sender_stats stats() const { return d_sender.stats(); }
+
+private:
+    void take(const uint8_t* datagram, size_t bytes, const origin&) override
+    try {
+        d_sender.send(datagram, bytes, d_now_ms, d_transmit);
+    } catch (const std::length_error& error) { // IPv6 can carry 20 bytes more
+        if (stats().too_long == 1)
+            d_notices.push_back(error.what());
+    }
+
+    void take_answer(const uint8_t* report, size_t bytes) override
+    {
+        d_sender.feedback(report, bytes, d_now_ms, d_transmit);
+    }
+
+    std::optional<double> poll() override
+    {
+        d_sender.poll(d_now_ms, d_transmit);
+        return d_sender.next_ms();
+    }
+
+    void flush() override { d_sender.flush(d_now_ms, d_transmit); }
+
+    link::sender d_sender;
+    const link::frame_sink d_transmit = [this](const uint8_t* frame, size_t bytes) {
+        if (!channel_erases())
+            pass_on(frame, bytes);
+    };
+};
+
+} // namespace gr::streamcode::net

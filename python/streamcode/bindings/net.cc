@@ -1,0 +1,60 @@
+#include "link.h"
+
+#include "net/receiving_gateway.h"
+#include "net/sending_gateway.h"
+
+namespace gr::streamcode {
+namespace {
+
+using namespace net;
+
+template <class Gateway>
+py::dict stats_of(const Gateway& g)
+{
+    py::dict figures = link::to_dict(g.stats());
+    const gateway_stats traffic = g.traffic();
+    figures["bytes_in"] = traffic.bytes_in;
+    figures["bytes_out"] = traffic.bytes_out;
+    figures["kernel_drops"] = traffic.kernel_drops;
+    figures["unsent"] = traffic.unsent;
+    figures["erased"] = traffic.erased;
+    return figures;
+}
+
+} // namespace
+
+void bind_net(py::module_& parent)
+{
+    py::module_ m = parent.def_submodule("net");
+    const py::call_guard<py::gil_scoped_release> unlocked;
+
+    py::class_<address>(m, "Address")
+        .def(py::init(&address::parse))
+        .def("text", &address::text)
+        .def("is_v6", &address::is_v6);
+    py::class_<gateway_options>(m, "GatewayOptions")
+        .def(py::init<address,
+                      address,
+                      std::optional<channels::erasure_model>,
+                      uint64_t>());
+    py::class_<gateway>(m, "Gateway")
+        .def("run", &gateway::run, unlocked)
+        .def("finish", &gateway::finish, unlocked)
+        .def("local", &gateway::local)
+        .def("notices", [](gateway& g) {
+            py::list lines; // as bytes, since one may quote a path
+            for (const std::string& line : g.notices())
+                lines.append(py::bytes(line));
+            return lines;
+        });
+    py::class_<sending_gateway, gateway>(m, "SendingGateway")
+        .def(py::init<const gateway_options&, const link::sender_options&>())
+        .def("stats", &stats_of<sending_gateway>);
+    py::class_<receiving_gateway, gateway>(m, "ReceivingGateway")
+        .def(py::init<const gateway_options&,
+                      const link::receiver_options&,
+                      const std::optional<std::string>&>())
+        .def("stats", &stats_of<receiving_gateway>);
+}
+
+} // namespace gr::streamcode

@@ -1,0 +1,52 @@
+"""Take the link's frames, repair them, and send on the UDP datagrams."""
+
+from __future__ import annotations
+
+import argparse
+import os
+
+from .._native import net
+from ..link.settings import ReceiverOptions
+from . import gateway
+from .options import output_file
+
+DROPPED = ("corrupt", "mismatched", "foreign", "unauthentic", "refused")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    gateway.add_gateway_flags(parser, "where `send` sends", "where your program listens")
+    parser.add_argument(
+        "--report", action="store_true", help="ask each sender for repair, and tell it of the loss"
+    )
+    parser.add_argument(
+        "--unordered", action="store_true", help="hold no datagram back for an earlier one"
+    )
+    parser.add_argument(
+        "--record", type=output_file, metavar="FILE", help="write what was erased, for plan --trace"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    receiver = ReceiverOptions(
+        options.link_id, gateway.key_from(options), not options.unordered, options.report
+    )
+    record = options.record and os.fsencode(options.record)
+    receiving = net.ReceivingGateway(gateway.ends_from(options), receiver.to_native(), record)
+    return gateway.serve(receiving, options, _describe)
+
+
+def _describe(grown: gateway.Stats, gauges: gateway.Stats | None) -> list[str]:
+    erased = grown["recovered"] + grown["lost"]
+    if (datagrams := grown["received"] + erased) <= 0:
+        words = ["datagrams 0" if grown["bytes_in"] else "silence"]
+    else:
+        words = [
+            *(f"{name} {grown[name]:,}" for name in ("received", "recovered", "lost")),
+            gateway.bit_rate(grown["bytes_out"], grown["time_s"]),
+            gateway.losses(erased / datagrams, max(grown["lost"], 0) / datagrams),
+        ]
+        if gauges:
+            words.append(f"overhead {gauges['overhead']:.0%}")
+        if gauges and gauges["rtt_ms"]:
+            words.append(f"round trip {gauges['rtt_ms']:.0f} ms")
+    return words + gateway.counts(grown, *DROPPED)
