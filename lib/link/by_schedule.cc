@@ -1,32 +1,36 @@
 #include "link/by_schedule.h"
 
+#include "gf/gf256.h"
+
 #include <algorithm>
 
 namespace gr::streamcode::link {
 namespace {
 
+//! A table may reach back further than its tau, and a receiver keeps three deadlines.
+constexpr double horizons_summed = 2.5;
+
+//! Under a tiny MTU, it is better to send repair in parts than packets in crumbs.
+constexpr size_t least_piece_bytes = 16;
+
 //! A sequence that the wire has a name for, if these factors are one; or else their list.
 recipe name_of(const std::vector<uint8_t>& factors)
 {
-    recipe r;
     std::vector<uint8_t> scratch;
-    for (const auto form : { recipe::form::cauchy, recipe::form::drawn }) {
-        r.factors = form;
-        for (r.seed = form == recipe::form::cauchy ? factors.size() : 0; r.seed < 256;
-             r.seed++)
-            if (std::equal(
-                    factors.begin(), factors.end(), r.row(0, factors.size(), scratch)))
-                return r;
-    }
+    const auto gives_them = [&](const recipe& r) {
+        const uint8_t* row = r.row(0, factors.size(), scratch);
+        return std::equal(factors.begin(), factors.end(), row);
+    };
+    recipe r;
+    r.factors = recipe::form::cauchy;
+    r.seed = factors.empty() ? 0 : gf::inverse(factors.front());
+    if (factors.size() <= r.seed && gives_them(r))
+        return r;
+    r.factors = recipe::form::drawn;
+    for (r.seed = 0; r.seed < 256; r.seed++)
+        if (gives_them(r))
+            return r;
     return { recipe::form::listed, 0, 1, 0, {}, factors };
-}
-
-size_t size_of(const recipe& r, uint64_t head)
-{
-    std::vector<uint8_t> room(2 * max_varint_bytes * (r.runs.size() + 1) + r.list.size());
-    field_writer out{ room.data() };
-    r.write(out, head);
-    return out.at - room.data();
 }
 
 } // namespace
@@ -53,24 +57,20 @@ by_schedule::by_schedule(transmitter& t)
         }
         recipe longest = d_places[slot].named = name_of(factors);
         longest.runs = runs;
-        d_longest_recipe = std::max(d_longest_recipe, size_of(longest, head));
+        d_longest_recipe = std::max(d_longest_recipe, longest.bytes(head));
     }
 }
 
 void by_schedule::send(byte_span datagram, const call& c)
 {
-    // Under a tiny MTU, it is better to send repair in parts than packets in crumbs.
-    const size_t room = std::max(d_out.repair_room(d_longest_recipe),
-                                 d_out.data_room() / 2 + 3),
-                 piece_bytes = std::min(room - 1, d_out.data_room());
-    const size_t parts = (datagram.size + number_bytes + piece_bytes - 1) / piece_bytes;
+    const size_t piece = piece_bytes();
+    const size_t parts = (datagram.size + number_bytes + piece - 1) / piece;
+    const double horizon = d_out.horizon_ms();
     run_repair_slots(false, c);
     for (size_t part = 0; part < parts; part++) {
         const uint64_t symbol = d_out.head();
-        d_out.send_data(datagram, part, parts, piece_bytes, c);
-        // A table may reach back up to twice its tau, and a receiver allows for that.
-        const double horizon = d_out.horizon_ms();
-        end_slot({ symbol, true, c.now + horizon, c.now + 2.5 * horizon });
+        d_out.send_data(datagram, part, parts, piece, c);
+        end_slot({ symbol, true, c.now + horizon, c.now + horizons_summed * horizon });
         run_repair_slots(false, c);
     }
 }
@@ -78,7 +78,7 @@ void by_schedule::send(byte_span datagram, const call& c)
 void by_schedule::send_due(double until, const call& c)
 {
     while (d_waiting < d_slots.end() && d_slots[d_waiting].due <= until) {
-        end_slot({ d_out.head(), false, never, -never });
+        end_slot({ d_out.head() });
         run_repair_slots(true, c);
     }
 }
@@ -90,15 +90,25 @@ double by_schedule::next_ms() const
 
 void by_schedule::finish_by(double due)
 {
-    for (uint64_t slot = d_waiting; slot < d_slots.end(); slot++)
-        d_slots[slot].due = std::min(d_slots[slot].due, due);
+    const double forgotten = due + (horizons_summed - 1) * d_out.horizon_ms();
+    for (uint64_t at = d_slots.first(); at < d_slots.end(); at++) {
+        d_slots[at].due = std::min(d_slots[at].due, due);
+        d_slots[at].forgotten = std::min(d_slots[at].forgotten, forgotten);
+    }
+}
+
+//! The most of a block in a slot. With its mark, it should fit every repair frame.
+size_t by_schedule::piece_bytes() const
+{
+    const size_t most = d_out.data_room(), least = std::max(most / 2, least_piece_bytes);
+    return std::min(most, std::max(d_out.repair_room(d_longest_recipe), least + 1) - 1);
 }
 
 void by_schedule::run_repair_slots(bool skipping, const call& c)
 {
     while (!d_table->is_data(place_of(d_slots.end()))) {
         send_repair(skipping, c);
-        end_slot({ d_out.head(), false, never, -never });
+        end_slot({ d_out.head() });
     }
 }
 
@@ -109,14 +119,10 @@ void by_schedule::send_repair(bool skipping, const call& c)
     d_recipe.list.clear();
     d_terms.clear();
     for (const term& t : p.terms) {
-        if (size_t(t.back) > d_slots.size())
-            continue;
-        const past_slot& slot = d_slots[d_slots.end() - t.back];
-        if (slot.has_packet &&
-            (c.now <= slot.forgotten || d_slots.end() - t.back >= d_waiting)) {
-            append(d_recipe.runs, slot.symbol);
+        if (const past_slot* slot = packet_to_sum(t.back, c.now)) {
+            append(d_recipe.runs, slot->symbol);
             d_recipe.list.push_back(t.factor);
-            d_terms.push_back(slot.symbol);
+            d_terms.push_back(slot->symbol);
         }
     }
     if (skipping && d_terms.empty())
@@ -130,6 +136,17 @@ void by_schedule::send_repair(bool skipping, const call& c)
     d_recipe.factors = listed ? recipe::form::listed : p.named.factors;
     d_recipe.seed = listed ? 0 : p.named.seed;
     d_out.send_repair(d_recipe, d_terms, !d_terms.empty(), c);
+}
+
+//! None if that slot was empty, or its packet is owed nothing and may be forgotten.
+const by_schedule::past_slot* by_schedule::packet_to_sum(size_t back, double now) const
+{
+    if (back > d_slots.size())
+        return nullptr;
+    const uint64_t at = d_slots.end() - back;
+    const past_slot& slot = d_slots[at];
+    return slot.has_packet && (at >= d_waiting || now <= slot.forgotten) ? &slot
+                                                                         : nullptr;
 }
 
 void by_schedule::end_slot(past_slot&& slot)

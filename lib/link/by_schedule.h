@@ -35,13 +35,16 @@ private:
 
     struct past_slot {
         uint64_t symbol; //!< the head as the slot began
-        bool has_packet;
-        double due, forgotten;
+        bool has_packet = false;
+        double due = never;        //!< for its last repair within tau
+        double forgotten = -never; //!< after this, a receiver may have dropped it
     };
 
     int place_of(uint64_t slot) const { return slot % d_places.size(); }
+    size_t piece_bytes() const;
     void run_repair_slots(bool skipping, const call& c);
     void send_repair(bool skipping, const call& c);
+    const past_slot* packet_to_sum(size_t back, double now) const;
     void end_slot(past_slot&& slot);
 
     transmitter& d_out;
@@ -51,6 +54,7 @@ private:
     ring<past_slot> d_slots; //!< it ends at the current one
     uint64_t d_waiting = 0;  //!< the oldest slot whose packet is still owed repair
 
+    // Scratch, kept so that sending allocates nothing.
     recipe d_recipe;
     std::vector<uint64_t> d_terms;
 };

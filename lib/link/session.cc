@@ -11,8 +11,16 @@ constexpr double deadlines_kept = 3;
 
 constexpr size_t max_session_bytes = 64 << 20;
 
-//! In bytes multiplied. Past it, a frame's further rows are left out.
+//! In bytes multiplied. Past it, the equations that are still to do are dropped.
 constexpr size_t max_work_per_frame = 1 << 28;
+
+//! Cuts the padding off what an equation gave. Returns whether that leaves a symbol.
+bool trim_to_mark(symbol& value)
+{
+    while (value.size > 1 && value.mark() == 0)
+        value.size--;
+    return value.size > 1 && (value.mark() & ~(starts_block | ends_block)) == mark_base;
+}
 
 } // namespace
 
@@ -39,28 +47,22 @@ outcome session::take(const data_body& frame, bool starts, bool ends, const arri
 
     const bool in_time = !d_ordered || frame.number >= d_next_number;
     bool news = false;
+    size_t work = 0;
     for (uint64_t index = frame.symbol; index < end; index++) {
         slot& s = d_slots[index];
-        if (!std::exchange(s.arrived, true)) {
-            d_missed--;
-            d_overtaken_ms = a.now - s.seen;
-            d_counts.erased.add(-1, 0, a.now);
-        }
+        note_arrival(s, a.now);
         if (s.mark)
             continue;
         news = true;
         s.value = d_pool.cut(frame, starts, ends, index - frame.symbol);
         s.mark = s.value.mark();
-        if (d_equations.may_hold(index)) {
-            d_unknowns = { { index, 1 } };
-            d_knowns = { { &s.value, 1 } };
-            d_equations.add(d_unknowns, d_knowns, d_solved);
-        }
+        if (work > max_work_per_frame)
+            d_equations.forget_before(end);
+        work += substitute(index);
     }
     if (news)
         assemble(end - 1, a);
     store_solved(a);
-    expire(a.now, a);
     return !news     ? &receiver_stats::duplicate
            : in_time ? &receiver_stats::data_frames
                      : &receiver_stats::late;
@@ -78,34 +80,21 @@ outcome session::take(const repair_body& frame, const arrival& a)
     if (!d_terms.empty() && d_terms.front() < d_summable)
         return &receiver_stats::late;
 
-    const auto is_missing = [&](uint64_t index) { return !d_slots[index].mark; };
+    const auto is_needed = [&] {
+        const auto is_missing = [&](uint64_t index) { return !d_slots[index].mark; };
+        return std::any_of(d_terms.begin(), d_terms.end(), is_missing);
+    };
     const uint64_t dropped = d_equations.dropped();
     bool sound = true;
-    size_t work = 0;
-    for (size_t row = 0; row < frame.rows && work <= max_work_per_frame &&
-                         std::any_of(d_terms.begin(), d_terms.end(), is_missing);
-         row++) {
-        const size_t width = frame.sums.size / frame.rows;
-        symbol sum = d_pool.take(width);
-        std::memcpy(sum.data(), frame.sums.data + row * width, width);
-        d_unknowns.clear();
-        d_knowns = { { &sum, 1 } };
-        const uint8_t* factor = frame.terms.row(row, d_terms.size(), d_factors);
-        for (const uint64_t index : d_terms) {
-            if (*factor != 0 && is_missing(index))
-                d_unknowns.push_back({ index, *factor });
-            else if (*factor != 0)
-                d_knowns.push_back({ &d_slots[index].value, *factor });
-            factor++;
-        }
-        work += d_equations.add(d_unknowns, d_knowns, d_solved);
-        d_pool.give_back(sum);
+    for (size_t row = 0, work = 0; row < frame.rows && is_needed(); row++) {
+        if (work > max_work_per_frame)
+            return &receiver_stats::refused;
+        work += add_row(frame, row);
         sound &= store_solved(a);
     }
-    expire(a.now, a);
-    if (work > max_work_per_frame || d_equations.dropped() != dropped)
-        return &receiver_stats::refused;
-    return sound ? &receiver_stats::repair_frames : &receiver_stats::corrupt;
+    return d_equations.dropped() != dropped ? &receiver_stats::refused
+           : sound                          ? &receiver_stats::repair_frames
+                                            : &receiver_stats::corrupt;
 }
 
 void session::expire(double until, const arrival& a)
@@ -133,15 +122,52 @@ void session::extend(uint64_t new_head, uint64_t ended, int deadline_ms, const a
     d_slots.back().ended = ended;
 }
 
+void session::note_arrival(slot& s, double now)
+{
+    if (std::exchange(s.arrived, true))
+        return;
+    d_missed--;
+    d_overtaken_ms = now - s.seen;
+    d_counts.erased.add(-1, 0, now);
+}
+
+//! Takes a symbol that has arrived out of the equations. Returns the work.
+size_t session::substitute(uint64_t index)
+{
+    if (!d_equations.may_hold(index))
+        return 0;
+    d_unknowns = { { index, 1 } };
+    d_knowns = { { &d_slots[index].value, 1 } };
+    return d_equations.add(d_unknowns, d_knowns, d_solved);
+}
+
+//! Makes an equation of a row, whose symbols are in d_terms. Returns the work.
+size_t session::add_row(const repair_body& frame, size_t row)
+{
+    symbol sum = d_pool.take(frame.width());
+    std::memcpy(sum.data(), frame.sums.data + row * sum.size, sum.size);
+    d_unknowns.clear();
+    d_knowns = { { &sum, 1 } };
+    const uint8_t* factors = frame.terms.row(row, d_terms.size(), d_factors);
+    for (size_t i = 0; i < d_terms.size(); i++) {
+        if (factors[i] == 0)
+            continue;
+        if (const slot& s = d_slots[d_terms[i]]; s.mark)
+            d_knowns.push_back({ &s.value, factors[i] });
+        else
+            d_unknowns.push_back({ d_terms[i], factors[i] });
+    }
+    const size_t work = d_equations.add(d_unknowns, d_knowns, d_solved);
+    d_pool.give_back(sum);
+    return work;
+}
+
 //! Returns false if a sum came out as no symbol, which no true sender's can.
 bool session::store_solved(const arrival& a)
 {
     bool sound = true;
     for (auto& [index, value] : d_solved) {
-        while (value.size > 1 && value.mark() == 0)
-            value.size--;
-        const bool is_symbol =
-            value.size > 1 && (value.mark() & ~(starts_block | ends_block)) == mark_base;
+        const bool is_symbol = trim_to_mark(value);
         sound &= is_symbol;
         if (slot& s = d_slots[index]; is_symbol && !s.mark) {
             s.mark = value.mark();
@@ -158,53 +184,69 @@ bool session::store_solved(const arrival& a)
 //! Notes the block around a new symbol, if that is now whole.
 void session::assemble(uint64_t index, const arrival& a)
 {
-    const auto continues = [&](uint64_t next) {
-        const uint8_t before = d_slots[next - 1].mark, after = d_slots[next].mark;
-        return before && after && !(before & ends_block) && !(after & starts_block);
-    };
-    uint64_t start = index, last = index;
-    while (last + 1 < head() && last - start + 1 < max_symbols_per_block &&
-           continues(last + 1))
-        last++;
-    if (!(d_slots[last].mark & ends_block))
+    const std::optional<run> block = block_around(index);
+    const std::optional<uint64_t> number = block ? number_of(*block) : std::nullopt;
+    if (!number)
         return;
-    while (start > d_slots.first() && last - start + 1 < max_symbols_per_block &&
-           continues(start))
-        start--;
-    size_t bytes = 0;
-    for (uint64_t each = start; each <= last; each++)
-        bytes += d_slots[each].value.piece().size;
-    slot& first = d_slots[start];
-    if (!(first.mark & starts_block) || first.block || bytes < number_bytes ||
-        bytes > max_datagram_bytes + number_bytes)
-        return;
-
-    const byte_span tail = d_slots[last].value.piece();
-    const uint8_t* high =
-        tail.size > 1 ? &tail.data[tail.size - 2]
-                      : &d_slots[last - 1].value.data()[d_slots[last - 1].value.size - 2];
-    const uint16_t behind = d_begun - 1 - (*high << 8 | tail.data[tail.size - 1]);
-    if (behind >= d_begun)
-        return;
-    const uint64_t number = d_begun - 1 - behind;
-    const bool given_up = number < d_next_number;
+    const bool given_up = *number < d_next_number, passed = block->first < d_next;
     if (given_up && (d_ordered || d_lost == 0))
         return;
 
-    first.block = last - start + 1;
-    first.context = a.context;
-    d_slots[last].ended = number + 1;
+    d_slots[block->first].block = block->end - block->first;
+    d_slots[block->first].context = a.context;
+    d_slots[block->end - 1].ended = *number + 1;
     if (given_up) {
-        d_lost--;
-        d_counts.stats.lost--;
-        d_counts.lost.add(-1, -1, a.now);
-    } else if (start < d_next) { // its first part has expired, but nothing has passed it
-        lose_up_to(number, a);
-        d_next_number = number + 1;
-        d_next = std::max(d_next, last + 1);
+        count_lost(-1, a.now);
+    } else if (passed) { // its first part has expired, but a later one has not
+        lose_up_to(*number, a);
+        d_next_number = *number + 1;
+        d_next = std::max(d_next, block->end);
+    } else if (*number == d_next_number) { // any gap before it is of one that is given up
+        d_next = block->first;
     }
-    if (!d_ordered || start < d_next)
-        deliver(start, a);
+    if (!d_ordered || passed)
+        deliver(block->first, a);
+}
+
+//! The symbols from a start to an end, if all are known.
+std::optional<run> session::block_around(uint64_t index) const
+{
+    run block{ index, index + 1 };
+    const auto grows_across = [&](uint64_t seam) {
+        if (seam == d_slots.first() || seam == head() ||
+            block.end - block.first == max_symbols_per_block)
+            return false;
+        const uint8_t before = d_slots[seam - 1].mark, after = d_slots[seam].mark;
+        return before && after && !(before & ends_block) && !(after & starts_block);
+    };
+    while (grows_across(block.end))
+        block.end++;
+    if (!(d_slots[block.end - 1].mark & ends_block))
+        return std::nullopt;
+    while (grows_across(block.first))
+        block.first--;
+    const slot& first = d_slots[block.first];
+    return first.mark & starts_block && !first.block ? std::optional(block)
+                                                     : std::nullopt;
+}
+
+//! From a block's last two bytes. No true sender's block is without one.
+std::optional<uint64_t> session::number_of(run block) const
+{
+    size_t bytes = 0;
+    uint16_t low_bits = 0;
+    for (uint64_t index = block.first; index < block.end; index++) {
+        const byte_span piece = d_slots[index].value.piece();
+        bytes += piece.size;
+        for (size_t at = piece.size - std::min(piece.size, number_bytes);
+             at < piece.size;)
+            low_bits = low_bits << 8 | piece.data[at++];
+    }
+    const uint16_t behind = d_begun - 1 - low_bits;
+    if (bytes < number_bytes || bytes > max_datagram_bytes + number_bytes ||
+        behind >= d_begun)
+        return std::nullopt;
+    return d_begun - 1 - behind;
 }
 
 //! Moves the cursor as far as whole blocks and expired gaps allow, and to \p at_least.
@@ -227,7 +269,7 @@ void session::advance(double until, uint64_t at_least, const arrival& a)
             break;
         }
     }
-    lose_up_to(given_up, a);
+    lose_up_to(d_next == head() ? d_begun : given_up, a); // the last may never have ended
 }
 
 byte_span session::gather(uint64_t start)
@@ -271,12 +313,18 @@ void session::lose_up_to(uint64_t number, const arrival& a)
     if (number <= d_next_number)
         return;
     const uint64_t first = std::exchange(d_next_number, number), count = number - first;
-    d_lost += count;
-    d_counts.stats.lost += count;
-    d_counts.lost.add(count, count, a.now);
+    count_lost(count, a.now);
     a.out.on_lost(d_id, first, count);
 }
 
+void session::count_lost(int64_t count, double now)
+{
+    d_lost += count;
+    d_counts.stats.lost += count;
+    d_counts.lost.add(count, count, now);
+}
+
+//! Frees what no sum can name any more, and then whatever is past the limit.
 void session::forget_old(const arrival& a)
 {
     for (; d_summable < d_next; d_summable++) {

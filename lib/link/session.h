@@ -54,7 +54,8 @@ public:
     outcome take(const data_body& frame, bool starts, bool ends, const arrival& a);
     outcome take(const repair_body& frame, const arrival& a);
 
-    //! Gives up the gaps that expire by \p until.
+    //! Call it after take() too. Delivers what it can, and gives up gaps that expire by
+    //! then.
     void expire(double until, const arrival& a);
 
     //! When the next gap expires, or `never`.
@@ -80,13 +81,25 @@ public:
     double overtaken_ms() const { return d_overtaken_ms; }
 
 private:
+    // From frames to symbols.
     void extend(uint64_t head, uint64_t ended, int deadline_ms, const arrival& a);
+    void note_arrival(slot& s, double now);
+    size_t substitute(uint64_t index);
+    size_t add_row(const repair_body& frame, size_t row);
     bool store_solved(const arrival& a);
+
+    // From symbols to blocks.
     void assemble(uint64_t index, const arrival& a);
+    std::optional<run> block_around(uint64_t index) const;
+    std::optional<uint64_t> number_of(run block) const;
+
+    // From blocks to the listener.
     void advance(double until, uint64_t at_least, const arrival& a);
     byte_span gather(uint64_t start);
     void deliver(uint64_t start, const arrival& a);
     void lose_up_to(uint64_t number, const arrival& a);
+    void count_lost(int64_t count, double now);
+
     void forget_old(const arrival& a);
     void forget_before(uint64_t index, const arrival& a);
 

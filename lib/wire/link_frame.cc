@@ -2,6 +2,8 @@
 
 #include <gnuradio/streamcode/link/common.h>
 
+#include <algorithm>
+
 namespace gr::streamcode::link {
 
 size_t position::bytes() const
@@ -62,8 +64,22 @@ bool repair_body::read(byte_span body)
     if (rows > 0 && !terms.read(in, symbol, rows))
         return false;
     sums = in.rest();
-    return in.ok() &&
-           (rows == 0 ? sums.size == 0 : sums.size > 0 && sums.size % rows == 0);
+    if (rows == 0)
+        return in.ok() && sums.size == 0;
+    return in.ok() && sums.size % rows == 0 && 0 < width() && width() <= max_mtu;
+}
+
+void report_body::trim(size_t room)
+{
+    const auto bytes = [&] {
+        size_t total = 4 + runs_bytes(wanted, head);
+        for (const uint64_t value : { head, head - echo, held, missed, lost })
+            total += varint_bytes(value);
+        return total;
+    };
+    wanted.resize(std::min(wanted.size(), room)); // each takes a byte at least
+    while (wanted.size() > 1 && bytes() > room)
+        wanted.pop_back();
 }
 
 void report_body::write(field_writer& out) const

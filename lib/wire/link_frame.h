@@ -2,7 +2,7 @@
 
 #include "wire/terms.h"
 
-// The bodies of link frames. docs/formats.md is the specification.
+// The bodies of link frames. docs/link-format.md is the specification.
 //
 // Each write() puts all but a body's last field. Each read() says whether the body is
 // well formed, and its spans then point into the body.
@@ -55,6 +55,8 @@ struct repair_body : position {
     recipe terms;
     byte_span sums; //!< the rows, all of one width
 
+    size_t width() const { return sums.size / rows; }
+
     void write(field_writer& out) const;
     bool read(byte_span body);
 };
@@ -64,11 +66,14 @@ struct report_body {
 
     uint32_t session;
     uint64_t head;   //!< the receiver knows of the symbols below this one
-    uint64_t echo;   //!< the newest data frame that it has ended just below this one
+    uint64_t echo;   //!< a data frame that came lately ends just below this one
     uint64_t held;   //!< since that frame came
     uint64_t missed; //!< symbols below the head that no data frame has brought
     uint64_t lost;   //!< datagrams
     std::vector<run> wanted;
+
+    //! Leaves out the newest runs, but never all, until the body has at most \p room.
+    void trim(size_t room);
 
     void write(field_writer& out) const;
     bool read(byte_span body);

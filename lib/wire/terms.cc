@@ -26,18 +26,31 @@ const uint8_t* drawn()
     return table.data();
 }
 
-} // namespace
-
-// The newest run goes first, and one of a single symbol needs no length.
-void write_runs(field_writer& out, const std::vector<run>& runs, uint64_t head)
+//! Calls put() with each varint. The newest run goes first, and one symbol has no length.
+template <class Put>
+void spell(const std::vector<run>& runs, uint64_t head, Put put)
 {
-    out.varint(runs.size());
+    put(runs.size());
     for (auto r = runs.rbegin(); r != runs.rend(); head = r++->first) {
         const uint64_t length = r->end - r->first;
-        out.varint(2 * (head - r->end) + (length > 1));
+        put(2 * (head - r->end) + (length > 1));
         if (length > 1)
-            out.varint(length - 2);
+            put(length - 2);
     }
+}
+
+} // namespace
+
+size_t runs_bytes(const std::vector<run>& runs, uint64_t head)
+{
+    size_t bytes = 0;
+    spell(runs, head, [&](uint64_t value) { bytes += varint_bytes(value); });
+    return bytes;
+}
+
+void write_runs(field_writer& out, const std::vector<run>& runs, uint64_t head)
+{
+    spell(runs, head, [&](uint64_t value) { out.varint(value); });
 }
 
 bool read_runs(field_reader& in, std::vector<run>& runs, uint64_t head)
@@ -88,6 +101,12 @@ recipe::row(size_t index, size_t count, std::vector<uint8_t>& scratch) const
     return scratch.data();
 }
 
+size_t recipe::bytes(uint64_t head) const
+{
+    return 2 + (lanes > 1 ? varint_bytes(lanes + lane) : 0) + runs_bytes(runs, head) +
+           (factors == form::listed ? list.size() : 0);
+}
+
 void recipe::write(field_writer& out, uint64_t head) const
 {
     out.fixed<2>((lanes > 1 ? drawn_in_lanes : unsigned(factors)) * seeds + seed);
@@ -103,7 +122,8 @@ bool recipe::read(field_reader& in, uint64_t head, size_t rows)
     const unsigned word = in.fixed<2>();
     factors = std::min(form(word / seeds), form::drawn);
     seed = word % seeds;
-    const uint64_t both = word / seeds == drawn_in_lanes ? in.varint(2 * max_span - 1) : 1;
+    const uint64_t both =
+        word / seeds == drawn_in_lanes ? in.varint(2 * max_span - 1) : 1;
     if (both == 0 || !read_runs(in, runs, head))
         return false;
     lanes = uint64_t{ 1 } << (63 - __builtin_clzll(both));

@@ -25,6 +25,7 @@ inline void append(std::vector<run>& runs, uint64_t symbol)
 }
 
 //! The runs rise, and all lie below \p head.
+size_t runs_bytes(const std::vector<run>& runs, uint64_t head);
 void write_runs(field_writer& out, const std::vector<run>& runs, uint64_t head);
 bool read_runs(field_reader& in, std::vector<run>& runs, uint64_t head);
 
@@ -51,6 +52,7 @@ struct recipe {
     //! The factors of one row for \p count terms. They hold until the next call.
     const uint8_t* row(size_t index, size_t count, std::vector<uint8_t>& scratch) const;
 
+    size_t bytes(uint64_t head) const;
     void write(field_writer& out, uint64_t head) const;
     bool read(field_reader& in, uint64_t head, size_t rows);
 };

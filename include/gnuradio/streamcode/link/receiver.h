@@ -64,7 +64,7 @@ public:
         {
         }
 
-        //! A line for the log, such as that the key is wrong. Each comes only once.
+        //! A line for the log, such as that the key is wrong. None comes often.
         virtual void on_notice(const std::string& /*text*/) {}
     };
 
