@@ -100,11 +100,12 @@ class ByClock:
         for _ in leaving:
             self.window.popleft()
 
-        # Neither a debt nor a surplus is carried far.
+        # Neither a debt nor a surplus is carried far. A sparse source's debt is not at all.
         slack = 4 * self.out.settings.mtu
+        least = -slack if self.window else 0
         most = slack + self._ceiling() * len(self.window) * self.out.settings.mtu
-        self.credit = min(max(self.credit, -slack), slack)
-        self.savings = min(max(self.savings, -slack), most)
+        self.credit = min(max(self.credit, least), slack)
+        self.savings = min(max(self.savings, least), most)
 
     def _spend(self) -> None:
         terms = self._terms()

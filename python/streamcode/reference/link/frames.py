@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .envelope import MAX_BODY_BYTES
 from .fields import Reader, require, varints, write_runs
 from .recipe import Recipe
 
@@ -95,7 +96,7 @@ class Repair:
             return cls(at, rtt_ms, Recipe([]), [])
         recipe, sums = Recipe.read(fields, at.symbol, rows), fields.rest()
         width, left = divmod(len(sums), rows)
-        require(width and not left)
+        require(0 < width <= MAX_BODY_BYTES and not left)
         return cls(at, rtt_ms, recipe, [sums[r * width : (r + 1) * width] for r in range(rows)])
 
 

@@ -34,6 +34,8 @@ class Peer:
 
     session: Session
     reporter: Reporter
+    context: Any = None
+    """What came with its newest frame, which tells where its reports should go."""
     report: bytes = b""
     parts: bytes = b""
     serial: int = 0
@@ -86,9 +88,12 @@ class Receiver:
         return _packets(self._flush())
 
     def reports(self, now_ms: float) -> list[bytes]:
+        return [report for report, _ in self._reports(now_ms)]
+
+    def _reports(self, now_ms: float) -> list[tuple[bytes, Any]]:
         self._ledger.clock.set(now_ms)
         self._make_reports()
-        reports = [peer.report for peer in self._peers.values() if peer.report]
+        reports = [(peer.report, peer.context) for peer in self._peers.values() if peer.report]
         for peer in self._peers.values():
             peer.report = b""
         self._ledger.stats.reports += len(reports)
@@ -151,6 +156,7 @@ class Receiver:
 
         if is_news := peer.session.head > head:
             self._peers[peer.session.name] = self._peers.pop(peer.session.name)
+            peer.context = context
         peer.reporter.note_frame(len(frame), is_news)
         self._ledger.spent.add(len(frame), 0)
         return counter
