@@ -96,7 +96,7 @@ def test_the_blocks_do_what_the_codec_does_and_the_counters_add_up(impl, ordered
 def test_metadata_stays_with_a_packet_that_arrives(impl):
     out = link(impl, erasing(1)).run([pdu(b"x", snr=n, slot=99) for n in range(3)])
     found = [metadata_of(each) for each in out.messages]
-    assert [(each["slot"], each.get("snr")) for each in found] == [(0, 0), (1, None), (2, 2)]
+    assert [(each["slot"], each["snr"]) for each in found] == [(0, 0), (1, 2), (2, 2)]
 
 
 @pytest.mark.parametrize(

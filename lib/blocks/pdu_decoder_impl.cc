@@ -1,7 +1,10 @@
 #include <gnuradio/streamcode/pdu_decoder.h>
 
+#include "blocks/metadata.h"
 #include "blocks/pdu_block.h"
+#include "blocks/refused_frames.h"
 #include "blocks/silence_timer.h"
+#include "channels/erasure_record.h"
 
 #include <set>
 
@@ -13,7 +16,10 @@ constexpr size_t most_foreign_codes_logged = 4;
 class pdu_decoder_impl : public pdu_decoder, public pdu_block, private decoder::listener
 {
 public:
-    pdu_decoder_impl(const code& c, bool ordered, double timeout_ms)
+    pdu_decoder_impl(const code& c,
+                     bool ordered,
+                     double timeout_ms,
+                     const std::string& record)
         : gr::block(
               "pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_code_name(c.name()),
@@ -21,6 +27,9 @@ public:
           d_timeout("timeout_ms", timeout_ms, *this, [this] { return on_timeout(); })
     {
         message_port_register_out(symbols().lost);
+        if (!record.empty())
+            d_record.emplace(record,
+                             [this](const std::string& text) { on_warning(text); });
     }
 
     bool start() override
@@ -32,13 +41,31 @@ public:
     bool stop() override
     {
         d_timeout.stop();
+        const std::lock_guard lock(d_mutex);
+        if (d_record)
+            d_record->flush();
         return true;
     }
 
     decoder_stats stats() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_decoder.stats();
+        return d_refused.less_the_taken(d_decoder.stats());
+    }
+
+    void set_code(const code& c) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_code_name = c.name();
+        if (!d_decoder.set_code(c))
+            return;
+        const std::vector<pmt::pmt_t> early = d_refused.take(c);
+        if (d_foreign_codes.erase(d_code_name) && !early.empty())
+            d_logger->info("Now set to {}, and decoding its last {} frames after all.",
+                           d_code_name,
+                           early.size());
+        for (const pmt::pmt_t& message : early)
+            on_message(message);
     }
 
     double timeout_ms() const override
@@ -66,9 +93,19 @@ private:
         // Noise and foreign traffic do not show that the link is alive.
         if (after.corrupt == before.corrupt && after.mismatched == before.mismatched)
             d_timeout.note_input();
+        else if (frame.bytes > 0 && after.frame_bytes == before.frame_bytes)
+            d_refused.keep(message,
+                           frame.bytes,
+                           after.corrupt != before.corrupt ? &decoder_stats::corrupt
+                                                           : &decoder_stats::mismatched);
     }
 
-    void on_flush() override { d_decoder.flush(*this); }
+    void on_flush() override
+    {
+        d_decoder.flush(*this);
+        if (d_record)
+            d_record->flush();
+    }
 
     bool on_timeout()
     {
@@ -82,20 +119,22 @@ private:
     void on_packet(const packet& p) override
     {
         const symbol_table& key = symbols();
-        pmt::pmt_t metadata = pmt::make_dict();
-        if (p.context) {
-            pmt::pmt_t rest = std::static_pointer_cast<pmt::pmt_base>(p.context);
-            for (; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-                const pmt::pmt_t name = pmt::caar(rest);
-                if (name != key.slot && name != key.recovered && name != key.delay)
-                    metadata = pmt::dcons(pmt::car(rest), metadata);
-            }
-        }
+        pmt::pmt_t metadata =
+            without_keys(std::static_pointer_cast<pmt::pmt_base>(p.completed_by),
+                         { key.slot, key.recovered, key.delay });
         metadata = pmt::acons(key.delay, pmt::from_long(p.delay), metadata);
         metadata = pmt::acons(key.recovered, pmt::from_bool(p.recovered), metadata);
         metadata = pmt::acons(key.slot, from_count(p.slot), metadata);
-        message_port_pub(key.out,
-                         pmt::cons(metadata, pmt::init_u8vector(p.bytes, p.payload)));
+        publish(key.out, metadata, p.payload, p.bytes);
+    }
+
+    void on_frame(uint32_t session, uint64_t slot, uint64_t skipped) override
+    {
+        if (!d_record)
+            return;
+        if (skipped > 0)
+            d_record->note(session, slot - skipped, skipped, true);
+        d_record->note(session, slot, 1, false);
     }
 
     void on_lost(uint32_t first_slot, uint64_t count) override
@@ -118,7 +157,7 @@ private:
 
     pmt::pmt_t counters() const override
     {
-        const decoder_stats& s = d_decoder.stats();
+        const decoder_stats s = d_refused.less_the_taken(d_decoder.stats());
         return make_counter_dict({ { "received", s.received },
                                    { "recovered", s.recovered },
                                    { "lost", s.lost },
@@ -127,11 +166,16 @@ private:
                                    { "late", s.late },
                                    { "corrupt", s.corrupt },
                                    { "mismatched", s.mismatched },
-                                   { "restarts", s.restarts } });
+                                   { "restarts", s.restarts },
+                                   { "frame_bytes", s.frame_bytes },
+                                   { "packet_bytes", s.packet_bytes },
+                                   { "delay_slots", s.delay_slots } });
     }
 
-    const std::string d_code_name;
+    std::string d_code_name;
     decoder d_decoder;
+    refused_frames d_refused;
+    std::optional<channels::erasure_record> d_record;
     std::set<std::string> d_foreign_codes;
     silence_timer
         d_timeout; // last, so that its thread ends before the others are destroyed
@@ -139,9 +183,12 @@ private:
 
 } // namespace
 
-pdu_decoder::sptr pdu_decoder::make(const code& c, bool ordered, double timeout_ms)
+pdu_decoder::sptr pdu_decoder::make(const code& c,
+                                    bool ordered,
+                                    double timeout_ms,
+                                    const std::string& record)
 {
-    return gnuradio::make_block_sptr<pdu_decoder_impl>(c, ordered, timeout_ms);
+    return gnuradio::make_block_sptr<pdu_decoder_impl>(c, ordered, timeout_ms, record);
 }
 
 } // namespace gr::streamcode

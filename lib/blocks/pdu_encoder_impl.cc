@@ -1,19 +1,33 @@
 #include <gnuradio/streamcode/pdu_encoder.h>
 
+#include "blocks/metadata.h"
 #include "blocks/pdu_block.h"
 #include "blocks/silence_timer.h"
 #include "gf/aligned_bytes.h"
+#include "wire/frame.h"
 #include <gnuradio/streamcode/encoder.h>
 
 namespace gr::streamcode {
 namespace {
 
+size_t largest_payload(const code& c, size_t mtu, bool checksum)
+{
+    return mtu ? c.max_payload(mtu, checksum) : max_payload_bytes;
+}
+
 class pdu_encoder_impl : public pdu_encoder, public pdu_block
 {
 public:
-    pdu_encoder_impl(const code& c, const encoder_options& options, double idle_ms)
+    pdu_encoder_impl(const code& c,
+                     const encoder_options& options,
+                     size_t mtu,
+                     double idle_ms)
         : gr::block(
               "pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          d_code(c),
+          d_options(options),
+          d_mtu(mtu),
+          d_max_payload(largest_payload(c, mtu, options.checksum)),
           d_encoder(c, options),
           d_idle("idle_ms", idle_ms, *this, [this] { return on_idle(); })
     {
@@ -40,7 +54,23 @@ public:
         return d_stats;
     }
 
-    size_t max_payload() const override { return d_encoder.max_payload(); }
+    size_t max_payload() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_max_payload;
+    }
+
+    void set_code(const code& c, std::optional<size_t> mtu) override
+    {
+        const std::lock_guard lock(d_mutex);
+        change(c, mtu.value_or(d_mtu));
+    }
+
+    void set_mtu(size_t mtu) override
+    {
+        const std::lock_guard lock(d_mutex);
+        change(d_code, mtu);
+    }
 
     double idle_ms() const override
     {
@@ -55,23 +85,40 @@ public:
     }
 
 private:
+    void change(const code& c, size_t mtu)
+    {
+        d_max_payload = largest_payload(c, mtu, d_options.checksum);
+        d_mtu = mtu;
+        if (c.id() != d_code.id()) {
+            on_flush();
+            if (d_options.session)
+                d_options.session = (*d_options.session + 1) & max_session;
+            d_encoder = encoder(c, d_options);
+            d_code = c;
+        }
+        // Parity is as wide as the packets before it, so the wide ones must pass first.
+        while (mtu && d_encoder.next_frame_size(d_max_payload) > mtu)
+            send_filler();
+    }
+
     void on_message(const pmt::pmt_t& message) override
     {
         const auto packet = read_pdu(message);
         if (!packet) {
             warn_malformed(*d_logger, ++d_stats.malformed);
-        } else if (packet->bytes > max_payload()) {
+        } else if (packet->bytes > d_max_payload) {
             warn_sparingly(*d_logger,
                            ++d_stats.too_long,
                            "Dropped a PDU of " + std::to_string(packet->bytes) +
                                " bytes: the largest that fits is " +
-                               std::to_string(max_payload()) + ".");
+                               std::to_string(d_max_payload) + ".");
         } else {
             uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(packet->bytes));
             const size_t bytes = d_encoder.encode(packet->data, packet->bytes, frame);
             d_stats.packets++;
             d_idle.note_input();
-            send(packet->metadata, bytes);
+            d_latest_metadata = packet->metadata;
+            publish(symbols().out, packet->metadata, frame, bytes);
         }
     }
 
@@ -94,14 +141,8 @@ private:
     {
         d_stats.fillers++;
         uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(0));
-        send(pmt::make_dict(), d_encoder.encode_filler(frame));
-    }
-
-    //! Copying is faster than writing in place: pmt::make_u8vector fills byte by byte.
-    void send(const pmt::pmt_t& metadata, size_t bytes)
-    {
-        message_port_pub(symbols().out,
-                         pmt::cons(metadata, pmt::init_u8vector(bytes, d_frame.data())));
+        const size_t bytes = d_encoder.encode_filler(frame);
+        publish(symbols().out, without_send_time(d_latest_metadata), frame, bytes);
     }
 
     pmt::pmt_t counters() const override
@@ -112,7 +153,11 @@ private:
                                    { "malformed", d_stats.malformed } });
     }
 
+    code d_code;
+    encoder_options d_options; //!< with no MTU, which is this block's to change
+    size_t d_mtu, d_max_payload;
     encoder d_encoder;
+    pmt::pmt_t d_latest_metadata = pmt::make_dict();
     aligned_bytes d_frame;
     encoder_stats d_stats;
     silence_timer d_idle; // last, so that its thread ends before the others are destroyed
@@ -127,7 +172,7 @@ pdu_encoder::sptr pdu_encoder::make(const code& c,
                                     std::optional<uint32_t> session)
 {
     return gnuradio::make_block_sptr<pdu_encoder_impl>(
-        c, encoder_options{ checksum, mtu, session, 0 }, idle_ms);
+        c, encoder_options{ checksum, 0, session, 0 }, mtu, idle_ms);
 }
 
 } // namespace gr::streamcode

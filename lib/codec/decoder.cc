@@ -17,10 +17,7 @@ namespace gr::streamcode {
 class decoder::impl
 {
 public:
-    impl(const code& c, bool ordered)
-        : d_format(c), d_sessions(c, ordered, stats, d_advice)
-    {
-    }
+    impl(const code& c, bool ordered) : codes(c), d_sessions(ordered, stats, d_advice) {}
 
     void decode(const uint8_t* data,
                 size_t bytes,
@@ -28,7 +25,12 @@ public:
                 const std::shared_ptr<void>& context)
     {
         frame f;
-        switch (d_format.parse(data, bytes, f)) {
+        const code_book::entry* known = &codes.current();
+        auto verdict = (*known)->format.parse(data, bytes, f);
+        if (verdict == frame_format::verdict::mismatched &&
+            (known = codes.find(f.code_id)))
+            verdict = (*known)->format.parse(data, bytes, f);
+        switch (verdict) {
         case frame_format::verdict::sound:
             break;
         case frame_format::verdict::padded:
@@ -40,11 +42,12 @@ public:
             return note_foreign(f, out);
         }
 
+        stats.frame_bytes += bytes;
         d_last_sender = sender_of(f);
         if (f.checksum)
-            d_sessions.accept(f, context, out);
+            d_sessions.accept(f, *known, context, out);
         else
-            take_unchecked(f, data, bytes, context, out);
+            take_unchecked(f, *known, data, bytes, context, out);
         d_advice.watch_lateness(stats, out);
     }
 
@@ -56,17 +59,20 @@ public:
     }
 
     decoder_stats stats;
+    code_book codes;
 
 private:
     //! An unchecked frame that no session expects. Its header may be damaged.
     struct doubtful {
         std::vector<uint8_t> bytes;
         frame parsed;
+        code_book::entry known;
         std::shared_ptr<void> context;
     };
 
     //! A doubtful frame waits for its sender's next, and is believed if that is near it.
     void take_unchecked(const frame& f,
+                        const code_book::entry& known,
                         const uint8_t* data,
                         size_t bytes,
                         const std::shared_ptr<void>& context,
@@ -85,13 +91,13 @@ private:
             }
             const doubtful held = std::move(*before);
             d_doubtful.erase(before);
-            settle(held, distance <= d_sessions.near(), out);
+            settle(held, distance <= known->near(), out);
         }
-        if (d_sessions.expects(f))
-            return d_sessions.accept(f, context, out);
+        if (d_sessions.expects(f, *known))
+            return d_sessions.accept(f, known, context, out);
 
-        doubtful held{ { data, data + bytes }, {}, context };
-        d_format.parse(held.bytes.data(), bytes, held.parsed);
+        doubtful held{ { data, data + bytes }, {}, known, context };
+        known->format.parse(held.bytes.data(), bytes, held.parsed);
         d_doubtful.push_back(std::move(held));
         if (d_doubtful.size() > open_sessions) {
             d_doubtful.pop_front();
@@ -102,7 +108,7 @@ private:
     void settle(const doubtful& held, bool believed, listener& out)
     {
         if (believed)
-            d_sessions.accept(held.parsed, held.context, out);
+            d_sessions.accept(held.parsed, held.known, held.context, out);
         else
             stats.corrupt++;
     }
@@ -129,11 +135,10 @@ private:
         }
     }
 
-    const frame_format d_format;
     advice d_advice;
     session_table d_sessions;
     std::list<doubtful> d_doubtful; //!< at most one of each sender
-    uint32_t d_last_sender = 0;
+    uint64_t d_last_sender = 0;
     std::optional<std::pair<uint32_t, uint32_t>> d_last_foreign; //!< code id and session
 };
 
@@ -152,6 +157,8 @@ void decoder::decode(const uint8_t* frame,
 {
     d_impl->decode(frame, bytes, out, context);
 }
+
+bool decoder::set_code(const code& c) { return d_impl->codes.put_first(c); }
 
 void decoder::flush(listener& out) { d_impl->flush(out); }
 

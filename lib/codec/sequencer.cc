@@ -59,7 +59,7 @@ void sequencer::accept(int64_t slot,
     admit(slot, f, context);
     for (int64_t open = d_next; open <= clock(); open++) {
         if (d_slots[open].state == fate::missing && clock() >= d_parity_trusted_from)
-            try_to_recover(open, f.checksum);
+            try_to_recover(open, f.checksum, context);
     }
     release(clock() - d_tau, clock(), out);
     if (!d_ordered)
@@ -132,7 +132,9 @@ bool sequencer::is_padded(int64_t slot, const frame& f) const
     return f.parity_piece_bytes > min_piece_bytes;
 }
 
-void sequencer::try_to_recover(int64_t slot, bool checked)
+void sequencer::try_to_recover(int64_t slot,
+                               bool checked,
+                               const std::shared_ptr<void>& context)
 {
     if (!d_diagonals.recover(slot))
         return;
@@ -146,7 +148,7 @@ void sequencer::try_to_recover(int64_t slot, bool checked)
         d_slots[slot].state = fate::filler;
     } else {
         d_stats.recovered++;
-        d_slots[slot] = { fate::held, true, payload_bytes, nullptr };
+        d_slots[slot] = { fate::held, true, payload_bytes, context };
     }
 }
 
@@ -196,13 +198,16 @@ void sequencer::deliver(int64_t slot, int64_t now, decoder::listener& out)
         block = gathered;
     }
     s.state = fate::delivered;
-    const std::shared_ptr<void> context = std::move(s.context);
+    const std::shared_ptr<void> context = std::move(s.context), none;
     const int delay = std::min<int64_t>(now - slot, d_tau);
+    d_stats.packet_bytes += s.payload_bytes;
+    d_stats.delay_slots += delay;
     out.on_packet({ uint32_t(slot),
                     block + size_field_bytes,
                     s.payload_bytes,
                     s.recovered,
                     delay,
+                    s.recovered ? none : context,
                     context });
 }
 

@@ -29,6 +29,12 @@ public:
                 const std::shared_ptr<void>& context,
                 decoder::listener& out);
 
+    //! How many slots a frame would leave out, of those that count as lost.
+    int64_t skipped_by(int64_t slot) const
+    {
+        return std::max<int64_t>(0, slot - std::max(clock() + 1, d_counted_from));
+    }
+
     //! Delivers what waits behind the gaps, which stay open.
     void deliver_held(decoder::listener& out);
 
@@ -49,7 +55,7 @@ private:
     void advance_to(int64_t slot, decoder::listener& out);
     void admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context);
     bool is_padded(int64_t slot, const frame& f) const;
-    void try_to_recover(int64_t slot, bool checked);
+    void try_to_recover(int64_t slot, bool checked, const std::shared_ptr<void>& context);
     bool ends_in_zeros(int64_t slot, size_t block_bytes, size_t piece_bytes) const;
     void release(int64_t deadline_passed, int64_t now, decoder::listener& out);
     void deliver(int64_t slot, int64_t now, decoder::listener& out);

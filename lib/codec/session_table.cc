@@ -8,28 +8,23 @@ constexpr uint64_t longest_silence = 4096;
 
 } // namespace
 
-session_table::session_table(const code& c,
-                             bool ordered,
-                             decoder_stats& stats,
-                             advice& advice)
-    : d_code(c),
-      d_ordered(ordered),
-      d_stats(stats),
-      d_advice(advice),
-      d_recipes(c, gf::active_kernel())
+session_table::session_table(bool ordered, decoder_stats& stats, advice& advice)
+    : d_ordered(ordered), d_stats(stats), d_advice(advice)
 {
 }
 
 void session_table::accept(const frame& f,
+                           const code_book::entry& known,
                            const std::shared_ptr<void>& context,
                            decoder::listener& out)
 {
     d_frames++;
-    session& s = session_of(f, out);
+    session& s = session_of(f, known, out);
     s.heard_at = d_frames;
     release_the_silent(out);
     const int64_t slot = locate(f, s.clock);
     s.clock = std::max(s.clock, slot);
+    out.on_frame(f.session, slot, s.open->skipped_by(slot));
     s.open->accept(slot, f, context, out);
 }
 
@@ -40,11 +35,11 @@ void session_table::flush(decoder::listener& out)
             s->open->flush(out);
 }
 
-bool session_table::expects(const frame& f)
+bool session_table::expects(const frame& f, const known_code& known)
 {
     const iterator s = find(f);
     if (s == d_sessions.end())
-        return d_sessions.empty() && locate(f, 0) <= near();
+        return d_sessions.empty() && locate(f, 0) <= known.near();
     return !leaps(f, *s);
 }
 
@@ -66,37 +61,46 @@ session_table::iterator session_table::find(const frame& f)
 
 bool session_table::leaps(const frame& f, const session& s) const
 {
-    return !f.checksum && locate(f, s.clock) > s.clock + near();
+    return !f.checksum && locate(f, s.clock) > s.clock + s.known->near();
 }
 
 //! Finds or makes the frame's session, and puts it first and open.
-session_table::session& session_table::session_of(const frame& f, decoder::listener& out)
+session_table::session& session_table::session_of(const frame& f,
+                                                  const code_book::entry& known,
+                                                  decoder::listener& out)
 {
     if (const iterator s = find(f); s == d_sessions.end()) {
-        d_sessions.insert(d_sessions.begin(), join(f, out));
+        d_sessions.insert(d_sessions.begin(), join(f, known, out));
     } else if (leaps(f, *s)) {
         d_sessions.insert(d_sessions.begin(), leap(f, *s, out));
     } else if (s != d_sessions.begin()) {
         s->takes_turns_until = d_frames + longest_silence;
         if (!s->open)
-            s->open = open_at(s->clock + 1, s->clock + 1);
+            s->open = open_at(*known, s->clock + 1, s->clock + 1);
         std::rotate(d_sessions.begin(), s, s + 1);
     }
     close_the_oldest(out);
     return d_sessions.front();
 }
 
-session_table::session session_table::join(const frame& f, decoder::listener& out)
+session_table::session
+session_table::join(const frame& f, const code_book::entry& known, decoder::listener& out)
 {
     const auto is_same = [&](const session& s) { return s.sender == sender_of(f); };
-    if (!d_sessions.empty() &&
-        std::none_of(d_sessions.begin(), d_sessions.end(), is_same))
+    if (!d_sessions.empty() && d_sessions.front().known->code.id() != f.code_id) {
+        // The sender has changed code, after the fillers that end its last session.
+        d_sessions.front().open->deliver_held(out);
+    } else if (!d_sessions.empty() &&
+               std::none_of(d_sessions.begin(), d_sessions.end(), is_same)) {
         d_advice.note_new_sender(++d_stats.restarts, f.session, out);
+    }
     // A receiver that tunes in to a running session has not lost its past.
     const int64_t slot = locate(f, 0);
-    if (slot > near())
-        return { sender_of(f), slot - d_code.tau(), -1, open_at(0, slot) };
-    return { sender_of(f), 0, -1, open_at(0, 0) };
+    if (slot > known->near())
+        return {
+            sender_of(f), known, slot - known->code.tau(), -1, open_at(*known, 0, slot)
+        };
+    return { sender_of(f), known, 0, -1, open_at(*known, 0, 0) };
 }
 
 session_table::session
@@ -104,14 +108,18 @@ session_table::leap(const frame& f, session& from, decoder::listener& out)
 {
     if (from.open)
         from.open->flush(out);
-    const int64_t first_slot = locate(f, from.clock) - d_code.tau(), gap = from.clock + 1;
-    return { from.sender, first_slot, from.clock, open_at(gap, gap) };
+    const int64_t first_slot = locate(f, from.clock) - from.known->code.tau(),
+                  gap = from.clock + 1;
+    return {
+        from.sender, from.known, first_slot, from.clock, open_at(*from.known, gap, gap)
+    };
 }
 
-std::unique_ptr<sequencer> session_table::open_at(int64_t first, int64_t counted_from)
+std::unique_ptr<sequencer>
+session_table::open_at(known_code& known, int64_t first, int64_t counted_from)
 {
     return std::make_unique<sequencer>(
-        d_code, d_recipes, d_ordered, d_stats, d_advice, first, counted_from);
+        known.code, known.recipes, d_ordered, d_stats, d_advice, first, counted_from);
 }
 
 void session_table::close_the_oldest(decoder::listener& out)
@@ -135,7 +143,8 @@ void session_table::release_the_silent(decoder::listener& out)
         if (silence == longest_silence)
             s.open->flush(out);
         // It has probably ended. In case it is only slow, its gaps stay open.
-        else if (silence >= others * d_code.tau() && d_frames > s.takes_turns_until)
+        else if (silence >= others * s.known->code.tau() &&
+                 d_frames > s.takes_turns_until)
             s.open->deliver_held(out);
     }
 }

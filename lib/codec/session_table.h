@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codec/code_book.h"
 #include "codec/sequencer.h"
 
 namespace gr::streamcode {
@@ -7,8 +8,11 @@ namespace gr::streamcode {
 //! The sessions heard last are decoded. Of some more, only the place is remembered.
 constexpr size_t open_sessions = 16, remembered_sessions = 64;
 
-//! Frames with and without a checksum never share a session.
-inline uint32_t sender_of(const frame& f) { return f.session << 1 | f.checksum; }
+//! Frames of two codes, or with and without a checksum, never share a session.
+inline uint64_t sender_of(const frame& f)
+{
+    return uint64_t{ f.code_id } << 32 | f.session << 1 | f.checksum;
+}
 
 //! The frame's slot, counted without wrapping, that is nearest to \p clock.
 inline int64_t locate(const frame& f, int64_t clock)
@@ -28,23 +32,23 @@ inline int64_t locate(const frame& f, int64_t clock)
 class session_table
 {
 public:
-    session_table(const code& c, bool ordered, decoder_stats& stats, advice& advice);
-
-    //! Slots that are at most this far apart are near each other.
-    int near() const { return d_code.tau() + 32; }
+    session_table(bool ordered, decoder_stats& stats, advice& advice);
 
     //! Whether the frame is near the start of the first session, or makes no leap in its
     //! own.
-    bool expects(const frame& f);
+    bool expects(const frame& f, const known_code& known);
 
-    void
-    accept(const frame& f, const std::shared_ptr<void>& context, decoder::listener& out);
+    void accept(const frame& f,
+                const code_book::entry& known,
+                const std::shared_ptr<void>& context,
+                decoder::listener& out);
 
     void flush(decoder::listener& out);
 
 private:
     struct session {
-        uint32_t sender;
+        uint64_t sender;
+        code_book::entry known;
         int64_t first_slot; //!< earlier slots are not this session's
         int64_t clock;      //!< its newest slot
         std::unique_ptr<sequencer> open;
@@ -57,18 +61,18 @@ private:
 
     iterator find(const frame& f);
     bool leaps(const frame& f, const session& s) const;
-    session& session_of(const frame& f, decoder::listener& out);
-    session join(const frame& f, decoder::listener& out);
+    session&
+    session_of(const frame& f, const code_book::entry& known, decoder::listener& out);
+    session join(const frame& f, const code_book::entry& known, decoder::listener& out);
     session leap(const frame& f, session& from, decoder::listener& out);
-    std::unique_ptr<sequencer> open_at(int64_t first, int64_t counted_from);
+    std::unique_ptr<sequencer>
+    open_at(known_code& known, int64_t first, int64_t counted_from);
     void close_the_oldest(decoder::listener& out);
     void release_the_silent(decoder::listener& out);
 
-    const code d_code;
     const bool d_ordered;
     decoder_stats& d_stats;
     advice& d_advice;
-    recipe_cache d_recipes;
     std::vector<session> d_sessions; //!< the one heard last is first
     uint64_t d_frames = 0;
 };

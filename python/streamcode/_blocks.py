@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import sys
 
 from . import _checks, _native
 from ._records import ChannelStats, DecoderStats, EncoderStats, snapshot
+from ._text import FilePath
 from .channels.model import Model, native_model
-from .codes.code import Code, wire_code
+from .codes.code import wire_code
+from .codes.shorthand import CodeLike, as_code
 
 
 class pdu_encoder(_native.pdu_encoder):
@@ -26,7 +29,7 @@ class pdu_encoder(_native.pdu_encoder):
 
     def __init__(
         self,
-        code: Code,
+        code: CodeLike,
         checksum: bool = True,
         mtu: int | None = 0,
         idle_ms: float = 0,
@@ -35,12 +38,19 @@ class pdu_encoder(_native.pdu_encoder):
     ) -> None:
         idle_ms = _checks.real("idle_ms", idle_ms)
         super().__init__(
-            wire_code(code),
+            wire_code(as_code(code)),
             _checks.flag("checksum", checksum),
             _checks.mtu(mtu),
             idle_ms,
             _checks.session(session),
         )
+
+    def set_code(self, code: CodeLike, mtu: int | None = None) -> None:
+        """Send the fillers that are due, and go on with this code, and this MTU if one is given."""
+        self._set_code(wire_code(as_code(code)), None if mtu is None else _checks.mtu(mtu))
+
+    def set_mtu(self, mtu: int | None) -> None:
+        self._set_mtu(_checks.mtu(mtu))
 
     def stats(self) -> EncoderStats:
         return snapshot(EncoderStats, self._stats())
@@ -55,14 +65,27 @@ class pdu_decoder(_native.pdu_decoder):
         code: The encoder's code.
         ordered: Hold later packets while an earlier one may still be recovered.
         timeout_ms: Give up all gaps after such a silence; 0 for never.
+        record: Write which frames were erased to this file, for `Trace.load` and `plan`.
     """
 
-    def __init__(self, code: Code, ordered: bool = True, timeout_ms: float = 0) -> None:
+    def __init__(
+        self,
+        code: CodeLike,
+        ordered: bool = True,
+        timeout_ms: float = 0,
+        *,
+        record: FilePath | None = None,
+    ) -> None:
         super().__init__(
-            wire_code(code),
+            wire_code(as_code(code)),
             _checks.flag("ordered", ordered),
             _checks.real("timeout_ms", timeout_ms),
+            os.fsencode(record or ""),
         )
+
+    def set_code(self, code: CodeLike) -> None:
+        """Follow the encoder to this code, just before or after it changes."""
+        self._set_code(wire_code(as_code(code)))
 
     def stats(self) -> DecoderStats:
         return snapshot(DecoderStats, self._stats())
@@ -102,15 +125,15 @@ class stream_encoder(_native.stream_encoder):
     At the end it pads a partial packet with zeros, and adds tau frames of zero payload.
     """
 
-    def __init__(self, code: Code, packet_bytes: int) -> None:
-        super().__init__(wire_code(code), _checks.packet_bytes(packet_bytes))
+    def __init__(self, code: CodeLike, packet_bytes: int) -> None:
+        super().__init__(wire_code(as_code(code)), _checks.packet_bytes(packet_bytes))
 
 
 class stream_decoder(_native.stream_decoder):
     """Writes packet t after frame t + tau; as zeros with the tag "erased" if it is lost."""
 
-    def __init__(self, code: Code, packet_bytes: int) -> None:
-        super().__init__(wire_code(code), _checks.packet_bytes(packet_bytes))
+    def __init__(self, code: CodeLike, packet_bytes: int) -> None:
+        super().__init__(wire_code(as_code(code)), _checks.packet_bytes(packet_bytes))
 
     def stats(self) -> DecoderStats:
         return snapshot(DecoderStats, self._stats())

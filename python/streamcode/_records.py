@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
 Stats = TypeVar("Stats", "DecoderStats", "EncoderStats", "ChannelStats")
@@ -25,7 +25,8 @@ class DecoderStats:
     """A snapshot of a decoder's counters.
 
     Each frame adds to one of received, fillers, duplicate, late, corrupt and mismatched.
-    Each packet adds to one of received, recovered and lost.
+    Each packet adds to one of received, recovered and lost. The last three are totals,
+    for the overhead and the mean delay, and take no part in comparisons.
     """
 
     received: int = 0
@@ -37,6 +38,9 @@ class DecoderStats:
     corrupt: int = 0
     mismatched: int = 0
     restarts: int = 0
+    frame_bytes: int = field(default=0, compare=False, repr=False)
+    packet_bytes: int = field(default=0, compare=False, repr=False)
+    delay_slots: int = field(default=0, compare=False, repr=False)
 
 
 @dataclass
@@ -60,4 +64,4 @@ class ChannelStats:
 
 def snapshot(kind: type[Stats], counters: Any) -> Stats:
     """Copy the counters from any object that has them."""
-    return kind(*(getattr(counters, field.name) for field in fields(kind)))
+    return kind(*(getattr(counters, each.name) for each in fields(kind)))

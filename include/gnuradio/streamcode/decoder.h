@@ -14,6 +14,9 @@ struct packet {
     bool recovered; //!< rebuilt from parity
     int delay;      //!< slots from its sending to its delivery, at most tau
     const std::shared_ptr<void>& context; //!< what came with its frame; null if recovered
+
+    //! What came with the frame that completed it: its own, unless it is recovered.
+    const std::shared_ptr<void>& completed_by;
 };
 
 /*!
@@ -30,6 +33,11 @@ struct decoder_stats {
     uint64_t corrupt = 0;    //!< frames that are damaged, or no frames at all
     uint64_t mismatched = 0; //!< frames of another code, or of the link
     uint64_t restarts = 0;   //!< sessions heard after the first
+
+    // Totals, which give the overhead and the mean delay.
+    uint64_t frame_bytes = 0;  //!< of sound frames
+    uint64_t packet_bytes = 0; //!< of delivered packets
+    uint64_t delay_slots = 0;  //!< of delivered packets
 };
 
 /*!
@@ -47,6 +55,13 @@ public:
 
         //! A run of slots was given up. Called when the run ends, in order with packets.
         virtual void on_lost(uint32_t /*first_slot*/, uint64_t /*count*/) {}
+
+        //! A sound frame arrived, in time or not, and shows that \p skipped before it
+        //! have not.
+        virtual void
+        on_frame(uint32_t /*session*/, uint64_t /*slot*/, uint64_t /*skipped*/)
+        {
+        }
 
         //! A sound frame of another code arrived, with that code's name.
         virtual void on_mismatch(const std::string& /*code_name*/) {}
@@ -66,6 +81,13 @@ public:
                 size_t bytes,
                 listener& out,
                 const std::shared_ptr<void>& context = nullptr);
+
+    /*!
+     * Takes frames of this code too. Those of the 63 codes before it are still decoded.
+     *
+     * Returns false if it is one of those, or the present one.
+     */
+    bool set_code(const code& c);
 
     //! Gives up every gap and delivers what is held. Decoding may go on.
     void flush(listener& out);

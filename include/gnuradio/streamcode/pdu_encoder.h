@@ -39,6 +39,14 @@ public:
 
     virtual encoder_stats stats() const = 0;
     virtual size_t max_payload() const = 0;
+
+    /*!
+     * Sends the fillers that the last packets need, and goes on with this code, and with
+     * \p mtu if it is given. Throws, and changes nothing, if no packet would then fit.
+     */
+    virtual void set_code(const code& c, std::optional<size_t> mtu = std::nullopt) = 0;
+    virtual void set_mtu(size_t mtu) = 0;
+
     virtual double idle_ms() const = 0;
     virtual void set_idle_ms(double idle_ms) = 0;
 };

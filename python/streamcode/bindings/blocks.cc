@@ -41,10 +41,13 @@ void bind_blocks(py::module_& m)
     bind_block<pdu_encoder>(m, "pdu_encoder")
         .def("_stats", &pdu_encoder::stats)
         .def("max_payload", &pdu_encoder::max_payload)
+        .def("_set_code", &pdu_encoder::set_code)
+        .def("_set_mtu", &pdu_encoder::set_mtu)
         .def("idle_ms", &pdu_encoder::idle_ms)
         .def("set_idle_ms", &pdu_encoder::set_idle_ms, py::arg("idle_ms"));
     bind_block<pdu_decoder>(m, "pdu_decoder")
         .def("_stats", &pdu_decoder::stats)
+        .def("_set_code", &pdu_decoder::set_code)
         .def("timeout_ms", &pdu_decoder::timeout_ms)
         .def("set_timeout_ms", &pdu_decoder::set_timeout_ms, py::arg("timeout_ms"));
     bind_block<pdu_erasure_channel>(m, "pdu_erasure_channel")

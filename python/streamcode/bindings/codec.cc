@@ -81,7 +81,10 @@ void bind_decoder(py::module_& m)
         .def_readonly("late", &decoder_stats::late)
         .def_readonly("corrupt", &decoder_stats::corrupt)
         .def_readonly("mismatched", &decoder_stats::mismatched)
-        .def_readonly("restarts", &decoder_stats::restarts);
+        .def_readonly("restarts", &decoder_stats::restarts)
+        .def_readonly("frame_bytes", &decoder_stats::frame_bytes)
+        .def_readonly("packet_bytes", &decoder_stats::packet_bytes)
+        .def_readonly("delay_slots", &decoder_stats::delay_slots);
 
     py::class_<decoder>(m, "Decoder")
         .def(py::init<const code&, bool>())

@@ -14,22 +14,25 @@ from .. import _checks
 from .._records import DecoderStats, Packet
 from ..codes.code import Code
 from .advice import Advice
-from .frames import Corrupt, Format, Frame, Mismatched, Padded, is_link_frame
+from .frames import Corrupt, Frame, Mismatched, Padded, code_name, is_link_frame
 from .session import Delivery, Event
-from .session_table import OPEN_SESSIONS, Sender, SessionTable, locate, sender_of
+from .session_table import OPEN_SESSIONS, KnownCode, Sender, SessionTable, locate, sender_of
+
+REMEMBERED_CODES = 64
 
 
 class Decoder:
     """`streamcode.Decoder` in pure Python."""
 
     def __init__(self, code: Code, ordered: bool = True) -> None:
-        self._format, self._stats = Format(code), DecoderStats()
+        self._codes = [KnownCode(code)]  # and those before it, whose frames may yet come
+        self._stats = DecoderStats()
         self._events: list[Event] = []
         self._advice = Advice(logging.getLogger("gnuradio.streamcode").warning)
         self._sessions = SessionTable(
-            code, _checks.flag("ordered", ordered), self._stats, self._advice, self._events.append
+            _checks.flag("ordered", ordered), self._stats, self._advice, self._events.append
         )
-        self._doubtful: dict[Sender, tuple[Frame, Any]] = {}  # with their contexts
+        self._doubtful: dict[Sender, tuple[Frame, KnownCode, Any]] = {}  # with their contexts
         self._last_sender: Sender | None = None
         self._foreign_code: str | None = None  # of the last frame of another code
         self._last_foreign: Mismatched | None = None  # of those with no checksum
@@ -44,9 +47,25 @@ class Decoder:
     def flush(self) -> list[Packet]:
         return _packets(self._flush())
 
+    def _set_code(self, code: Code) -> bool:
+        """Return whether the code is new to this decoder."""
+        new = KnownCode(code)
+        others = [each for each in self._codes if each.format.code_id != new.format.code_id]
+        is_new, self._codes = others == self._codes, [new, *others][:REMEMBERED_CODES]
+        return is_new
+
+    def _read(self, data: bytes) -> tuple[Frame, KnownCode]:
+        try:
+            return self._codes[0].format.read(data), self._codes[0]
+        except Mismatched as foreign:
+            for code in self._codes:
+                if code.format.code_id == foreign.code_id:
+                    return code.format.read(data), code
+            raise
+
     def _decode(self, data: bytes, context: Any) -> list[Event]:
         try:
-            frame = self._format.read(data)
+            frame, code = self._read(data)
         except Padded:
             self._stats.corrupt += 1
             self._advice.note_padding()
@@ -55,11 +74,12 @@ class Decoder:
         except Mismatched as foreign:
             self._note_foreign(foreign)
         else:
-            self._last_sender = sender_of(frame)
+            self._stats.frame_bytes += len(data)
+            self._last_sender = sender_of(frame, code)
             if frame.checksum:
-                self._sessions.accept(frame, context)
+                self._sessions.accept(frame, code, context)
             else:
-                self._take_unchecked(frame, context)
+                self._take_unchecked(frame, code, context)
             self._advice.watch_lateness(self._stats)
         return self._take_events()
 
@@ -69,26 +89,26 @@ class Decoder:
         self._sessions.flush()
         return self._take_events()
 
-    def _take_unchecked(self, frame: Frame, context: Any) -> None:
+    def _take_unchecked(self, frame: Frame, code: KnownCode, context: Any) -> None:
         """A frame that no session expects may be damaged. It waits for its sender's next."""
-        sender = sender_of(frame)
+        sender = sender_of(frame, code)
         if sender in self._doubtful:
             slot = locate(self._doubtful[sender][0], 0)
             if (distance := abs(locate(frame, slot) - slot)) == 0:
                 self._stats.duplicate += 1
                 return
-            self._settle(sender, believed=distance <= self._sessions.near)
-        if self._sessions.expects(frame):
-            self._sessions.accept(frame, context)
+            self._settle(sender, believed=distance <= code.near)
+        if self._sessions.expects(frame, code):
+            self._sessions.accept(frame, code, context)
             return
-        self._doubtful[sender] = frame, context
+        self._doubtful[sender] = frame, code, context
         if len(self._doubtful) > OPEN_SESSIONS:
             self._settle(next(iter(self._doubtful)), believed=False)
 
     def _settle(self, sender: Sender, believed: bool) -> None:
-        frame, context = self._doubtful.pop(sender)
+        frame, code, context = self._doubtful.pop(sender)
         if believed:
-            self._sessions.accept(frame, context)
+            self._sessions.accept(frame, code, context)
         else:
             self._stats.corrupt += 1
 
@@ -103,7 +123,7 @@ class Decoder:
         """Noise can look like one unchecked frame of some code, but hardly like two."""
         if foreign.checksum or foreign == self._last_foreign:
             self._stats.mismatched += 1
-            self._foreign_code = foreign.code_name
+            self._foreign_code = code_name(foreign.code_id)
         else:
             self._stats.corrupt += 1
             self._last_foreign = foreign

@@ -54,6 +54,11 @@ class Encoder:
     def _fillers_due(self) -> int:
         return self._code.tau - self._quiet_slots
 
+    def _next_frame_size(self, payload_size: int) -> int:
+        extra_width = max(self._widths) - self._format.width(payload_size)
+        largest = self._format.largest_frame(payload_size, self._checksum)
+        return largest + extra_width * self._format.parity_pieces
+
     def _send(self, payload: bytes | None) -> bytes:
         laps, slot = divmod(self._first_slot + self._sent, 2**32)
         parity = self._diagonals.parity(self._sent, max(self._widths))

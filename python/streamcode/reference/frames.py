@@ -32,7 +32,7 @@ class Padded(Corrupt):
 class Mismatched(Exception):
     """The frame is of another code."""
 
-    code_name: str
+    code_id: int
     session: int
     checksum: bool
 
@@ -124,9 +124,9 @@ class Format:
             raise Padded if padded else Corrupt
 
         if (claimed := code_id if checksum else code_id ^ INVERTED) != self.code_id:
-            if code_id == self.code_id or (name := code_name(claimed)) is None:
+            if code_id == self.code_id or code_name(claimed) is None:
                 raise Corrupt
-            raise Mismatched(name, first % 2**20, checksum)
+            raise Mismatched(claimed, first % 2**20, checksum)
         width, rest = divmod(len(parity), self.parity_pieces)
         if not 2 <= width <= self.width(MAX_PAYLOAD_BYTES) or size > FILLER + self.tau:
             raise Corrupt

@@ -18,7 +18,15 @@ DISTRUSTED_SLOTS = 64  # after a padded frame, parity is not trusted for so many
 class Delivery(NamedTuple):
     packet: Packet
     context: Any
-    """What came with the packet's frame."""
+    """What came with the frame that completed the packet."""
+
+
+class Arrival(NamedTuple):
+    """A sound frame, in time or not, and how many before it have not come."""
+
+    session: int
+    slot: int
+    skipped: int
 
 
 class LostRun(NamedTuple):
@@ -26,7 +34,7 @@ class LostRun(NamedTuple):
     slots: int
 
 
-Event = Delivery | LostRun
+Event = Delivery | LostRun | Arrival
 
 
 @dataclass
@@ -63,6 +71,8 @@ class Session:
         self._lost_run = 0
 
     def accept(self, slot: int, frame: Frame, context: Any) -> None:
+        skipped = max(0, slot - max(self.clock + 1, self.counted_from))
+        self.emit(Arrival(frame.session, slot, skipped))
         if slot > self.clock:
             self._advance_to(slot)
         if slot < self._oldest:
@@ -82,7 +92,7 @@ class Session:
         self._admit(slot, frame, context)
         for waiting in range(self.next, self.clock + 1):
             if waiting not in self._settled and self.clock >= self._parity_trusted_from:
-                self._try_to_recover(waiting, frame.checksum)
+                self._try_to_recover(waiting, frame.checksum, context)
         self._release(self.clock - self.tau, self.clock)
         if not self.ordered:
             self.deliver_held()
@@ -134,7 +144,7 @@ class Session:
         longest = max((len(self._settled[at].payload or b"") for at in before), default=0)
         return len(frame.parity) > self.format.parity_pieces * self.format.width(longest)
 
-    def _try_to_recover(self, slot: int, checked: bool) -> None:
+    def _try_to_recover(self, slot: int, checked: bool, context: Any) -> None:
         if (pieces := self.diagonals.recover(slot)) is None:
             return
         size = int.from_bytes(pieces[0][:2], "big")
@@ -145,7 +155,7 @@ class Session:
         if not checked and (any(block[size:]) or any(any(piece[width:]) for piece in pieces)):
             return  # nor so
         self.stats.recovered += size > 0
-        self._settled[slot] = Settled(block[2:size], recovered=True) if size else Settled(None)
+        self._settled[slot] = Settled(block[2:size], True, context) if size else Settled(None)
 
     def _release(self, deadline_passed: int, now: int) -> None:
         """Deliver in order, up to the first gap that is later than `deadline_passed`."""
@@ -164,6 +174,8 @@ class Session:
         if held is not None and held.payload is not None and not held.delivered:
             held.delivered = True
             packet = Packet(slot % 2**32, held.payload, held.recovered, min(now - slot, self.tau))
+            self.stats.packet_bytes += len(packet.payload)
+            self.stats.delay_slots += packet.delay
             self.emit(Delivery(packet, held.context))
 
     def _give_up_through(self, slot: int) -> None:

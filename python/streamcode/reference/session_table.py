@@ -21,12 +21,21 @@ LAP = 2**32
 OPEN_SESSIONS, REMEMBERED_SESSIONS = 16, 64
 LONGEST_SILENCE = 4096  # in frames of the other sessions
 
-Sender = tuple[int, bool]
+Sender = tuple[int, int, bool]
+
+
+class KnownCode:
+    """A code, with what all its sessions share."""
+
+    def __init__(self, code: Code) -> None:
+        self.format, self.diagonals = Format(code), Diagonals(code)
+        self.tau, self.near = code.tau, code.tau + 32
 
 
 @dataclass(eq=False)
 class Entry:
     sender: Sender
+    code: KnownCode
     first_slot: int
     """Earlier slots are not this session's."""
     clock: int
@@ -41,35 +50,32 @@ class Entry:
 class SessionTable:
     def __init__(
         self,
-        code: Code,
         ordered: bool,
         stats: DecoderStats,
         advice: Advice,
         emit: Callable[[Event], None],
     ) -> None:
-        self.near = code.tau + 32
-        self._format, self._diagonals, self._tau = Format(code), Diagonals(code), code.tau
         self._ordered, self._stats, self._advice, self._emit = ordered, stats, advice, emit
         self._entries: list[Entry] = []  # the one heard last is first
         self._frames = 0
 
-    def expects(self, frame: Frame) -> bool:
+    def expects(self, frame: Frame, code: KnownCode) -> bool:
         """Whether the frame is near the first session's start, or makes no leap in its own."""
-        if (entry := self._find(frame)) is None:
-            return not self._entries and locate(frame, 0) <= self.near
+        if (entry := self._find(frame, code)) is None:
+            return not self._entries and locate(frame, 0) <= code.near
         return not self._leaps(frame, entry)
 
-    def accept(self, frame: Frame, context: Any) -> None:
+    def accept(self, frame: Frame, code: KnownCode, context: Any) -> None:
         self._frames += 1
-        if (entry := self._find(frame)) is None:
-            entry = self._join(frame)
+        if (entry := self._find(frame, code)) is None:
+            entry = self._join(frame, code)
         elif self._leaps(frame, entry):
             entry = self._leap(frame, entry)
         else:
             if entry is not self._entries[0]:
                 entry.takes_turns_until = self._frames + LONGEST_SILENCE
             self._entries.remove(entry)
-        entry.session = entry.session or self._open(entry.clock + 1, entry.clock + 1)
+        entry.session = entry.session or self._open(code, entry.clock + 1, entry.clock + 1)
         entry.heard_at = self._frames
         self._entries.insert(0, entry)
         self._tend_the_others()
@@ -83,36 +89,41 @@ class SessionTable:
             if entry.session:
                 entry.session.flush()
 
-    def _find(self, frame: Frame) -> Entry | None:
+    def _find(self, frame: Frame, code: KnownCode) -> Entry | None:
         """Of the sender's sessions, the one that begins last before the frame."""
         fitting = (
             entry
             for entry in self._entries
-            if entry.sender == sender_of(frame)
+            if entry.sender == sender_of(frame, code)
             and (frame.checksum or entry.first_slot <= locate(frame, entry.clock))
         )
         return max(fitting, key=lambda entry: entry.first_slot, default=None)
 
     def _leaps(self, frame: Frame, entry: Entry) -> bool:
-        return not frame.checksum and locate(frame, entry.clock) > entry.clock + self.near
+        return not frame.checksum and locate(frame, entry.clock) > entry.clock + entry.code.near
 
-    def _join(self, frame: Frame) -> Entry:
-        sender, slot = sender_of(frame), locate(frame, 0)
-        if self._entries and all(entry.sender != sender for entry in self._entries):
+    def _join(self, frame: Frame, code: KnownCode) -> Entry:
+        sender, slot = sender_of(frame, code), locate(frame, 0)
+        if self._entries and (last := self._entries[0]).code.format.code_id != code.format.code_id:
+            # The sender has changed code, after the fillers that end its last session.
+            if last.session:
+                last.session.deliver_held()
+        elif self._entries and all(entry.sender != sender for entry in self._entries):
             self._stats.restarts += 1
             self._advice.note_new_sender(self._stats.restarts, frame.session)
-        if slot > self.near:  # a receiver that tunes in to a running session has not lost its past
-            return Entry(sender, slot - self._tau, -1, self._open(0, slot))
-        return Entry(sender, 0, -1, self._open(0, 0))
+        if slot > code.near:  # a receiver that tunes in to a running session has not lost its past
+            return Entry(sender, code, slot - code.tau, -1, self._open(code, 0, slot))
+        return Entry(sender, code, 0, -1, self._open(code, 0, 0))
 
     def _leap(self, frame: Frame, left: Entry) -> Entry:
         if left.session:
             left.session.flush()
-        return Entry(left.sender, locate(frame, left.clock) - self._tau, left.clock, None)
+        first_slot = locate(frame, left.clock) - left.code.tau
+        return Entry(left.sender, left.code, first_slot, left.clock, None)
 
-    def _open(self, first: int, counted_from: int) -> Session:
-        shared = self._tau, self._ordered, self._stats, self._advice, self._emit
-        return Session(self._format, self._diagonals.empty_copy(), *shared, first, counted_from)
+    def _open(self, code: KnownCode, first: int, counted_from: int) -> Session:
+        shared = code.tau, self._ordered, self._stats, self._advice, self._emit
+        return Session(code.format, code.diagonals.empty_copy(), *shared, first, counted_from)
 
     def _tend_the_others(self) -> None:
         del self._entries[REMEMBERED_SESSIONS:]
@@ -128,13 +139,13 @@ class SessionTable:
                 break
             if silence == LONGEST_SILENCE:
                 entry.session.flush()
-            elif silence >= others * self._tau and self._frames > entry.takes_turns_until:
+            elif silence >= others * entry.code.tau and self._frames > entry.takes_turns_until:
                 # It has probably ended. In case it is only slow, its gaps stay open.
                 entry.session.deliver_held()
 
 
-def sender_of(frame: Frame) -> Sender:
-    return frame.session, frame.checksum
+def sender_of(frame: Frame, code: KnownCode) -> Sender:
+    return code.format.code_id, frame.session, frame.checksum
 
 
 def locate(frame: Frame, clock: int) -> int:

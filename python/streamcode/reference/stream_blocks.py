@@ -13,7 +13,7 @@ from gnuradio import gr
 from .. import _checks
 from .._records import DecoderStats
 from ..channels import Fading, Model
-from ..codes.code import Code
+from ..codes.shorthand import CodeLike, as_code
 from .block_base import Block
 from .channel_base import ChannelBlock
 from .diagonals import Diagonals
@@ -113,8 +113,9 @@ class ByteBlock(Block):
 
 
 class CodingBlock(ByteBlock):
-    def __init__(self, code: Code, packet_bytes: int) -> None:
+    def __init__(self, code: CodeLike, packet_bytes: int) -> None:
         super().__init__()
+        code = as_code(code)
         self._code, self._diagonals, self._slot = code, Diagonals(code), 0
         self._packet_bytes = _checks.packet_bytes(packet_bytes)
         self._width = self._diagonals.piece_size(self._packet_bytes)
@@ -136,7 +137,7 @@ class stream_encoder(CodingBlock):
     gives the bytes of the C++ block. Without them, the decoder keeps the last tau packets.
     """
 
-    def __init__(self, code: Code, packet_bytes: int) -> None:
+    def __init__(self, code: CodeLike, packet_bytes: int) -> None:
         super().__init__(code, packet_bytes)
         self._out_size = self._frame_bytes
 
@@ -155,7 +156,7 @@ class stream_encoder(CodingBlock):
 
 
 class stream_decoder(CodingBlock):
-    def __init__(self, code: Code, packet_bytes: int) -> None:
+    def __init__(self, code: CodeLike, packet_bytes: int) -> None:
         super().__init__(code, packet_bytes)
         self._waiting: deque[tuple[bytes | None, list[Tag]]] = deque()
         self._stats, self._misplaced = DecoderStats(), 0
