@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: streamcode.design(a=4, b=8, tau=11)
+    default: ''
 -   id: timeout_ms
     label: Timeout (ms)
     dtype: real
@@ -18,6 +18,11 @@ parameters:
     default: 'True'
     options: ['True', 'False']
     option_labels: ['Yes', 'No']
+-   id: record
+    label: Record to
+    dtype: file_save
+    default: ''
+    hide: ${ 'none' if record else 'part' }
 -   id: implementation
     label: Implementation
     dtype: enum
@@ -43,22 +48,33 @@ outputs:
     optional: true
 
 asserts:
-- ${ isinstance(code, streamcode.Code) }
-- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
-- ${ 0 <= timeout_ms <= 86400000 }
+- ${ streamcode.pdu_decoder(code, ordered, timeout_ms) }
 
 templates:
-    imports: from gnuradio import streamcode
-    make: ${implementation.module}.pdu_decoder(${code}, ordered=${ordered}, timeout_ms=${timeout_ms})
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
+    make: ${implementation.module}.pdu_decoder(${code}, ordered=${ordered}, timeout_ms=${timeout_ms}, record=${record})
     callbacks:
+    - set_code(${code})
     - set_timeout_ms(${timeout_ms})
 
 documentation: |-
     Takes frames, and delivers each packet once, as early as it can be known and at most tau slots late. The metadata gives slot, recovered and delay. Bad frames are counted and dropped.
 
-    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Code: leave it blank for the flowgraph's Streaming Code, or (4, 8, 11) if it has none. Or type an ID, (a, b, tau), or any expression that gives a code. Both ends need the same.
     Timeout: set this on a live link. The deadline counts frames, so when the link goes dead, packets wait behind a gap. After this silence they come out. Choose more than the sender's Idle times (b + 1). 0 is off.
     In order: hold later packets while an earlier one may still be recovered.
+    Record to: a file of which frames were erased, for `gr_streamcode plan` or an erasure channel. It is replaced at each run.
+
+    Code and Timeout can follow sliders. Frames of the earlier codes are still decoded.
 
     lost: a dictionary with the first slot and the count of each run given up.
     stats: a dictionary of counters, after every 100 frames and every timeout.

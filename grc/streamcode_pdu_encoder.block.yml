@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: streamcode.design(a=4, b=8, tau=11)
+    default: ''
 -   id: idle_ms
     label: Idle (ms)
     dtype: real
@@ -47,24 +47,33 @@ outputs:
     optional: true
 
 asserts:
-- ${ isinstance(code, streamcode.Code) }
-- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
-- ${ 0 <= idle_ms <= 86400000 }
-- ${ mtu == 0 or mtu >= code.frame_size(0, checksum) }
+- ${ streamcode.pdu_encoder(code, checksum, mtu, idle_ms) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: ${implementation.module}.pdu_encoder(${code}, checksum=${checksum}, mtu=${mtu}, idle_ms=${idle_ms})
     callbacks:
+    - set_code(${code}, ${mtu})
     - set_idle_ms(${idle_ms})
 
 documentation: |-
     Sends one frame for each PDU of bytes. A frame holds the packet and parity for earlier packets, so it is about n/k times as large.
 
-    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Code: leave it blank for the flowgraph's Streaming Code, or (4, 8, 11) if it has none. Or type an ID, (a, b, tau), or any expression that gives a code. Both ends need the same.
     Idle: set this on a live link. Parity rides in later frames, so a source that goes quiet leaves its last packets unprotected. After each such silence a filler frame is sent, up to tau of them. Choose more than the usual time between packets. 0 is off.
     MTU: packets that would make a larger frame are dropped, counted and logged. 0 is no limit.
     Checksum: a CRC-32 on each frame. Turn it off only if the link has its own.
+
+    Code, Idle and MTU can follow sliders. Before a new code, the last packets get their fillers. A filler has the metadata of the latest packet, less tx_time.
 
     flush: any message sends the fillers at once. So does the end of the input.
     stats: a dictionary of counters, after every 100 PDUs and every flush.

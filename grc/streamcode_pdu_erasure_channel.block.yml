@@ -124,19 +124,26 @@ outputs:
     optional: true
 
 asserts:
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= alpha <= 1 }
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= beta <= 1 }
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= epsilon <= 1 }
-- ${ model != 'fritchman' or 1 <= bad_states <= 256 }
-- ${ model != 'bernoulli' or 0 <= p <= 1 }
-- ${ model != 'periodic' or 0 <= burst <= period > 0 }
-- ${ model != 'sliding_window' or 1 <= a <= b < w }
-- ${ model != 'trace' or trace_file != '' }
-- ${ model != 'object' or isinstance(model_object, streamcode.channels.Model) }
-- ${ seed >= 0 }
+- ${ model != 'gilbert_elliott' or streamcode.channels.GilbertElliott(alpha, beta, epsilon) }
+- ${ model != 'fritchman' or streamcode.channels.Fritchman(alpha, beta, epsilon, bad_states) }
+- ${ model != 'bernoulli' or streamcode.channels.Bernoulli(p) }
+- ${ model != 'periodic' or streamcode.channels.Periodic(burst, period) }
+- ${ model != 'sliding_window' or streamcode.channels.SlidingWindow(a, b, w) }
+- ${ model != 'fading' or streamcode.channels.Fading(fade_ms, every_ms, scattered, packets_per_s) }
+- ${ model != 'trace' or trace_file != '' or 'Choose a trace file.' }
+- ${ streamcode.pdu_erasure_channel(model_object if model == 'object' else streamcode.channels.Bernoulli(0), seed) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: |-
         ${implementation.module}.pdu_erasure_channel(\
         % if model == 'gilbert_elliott':

@@ -23,11 +23,20 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ length_tag != '' }
-- ${ max_backlog_bytes >= 0 }
+- ${ length_tag != '' or 'The length tag needs a name.' }
+- ${ streamcode.pdu_to_stream(length_tag, max_backlog_bytes) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: streamcode.pdu_to_stream(${length_tag}, ${max_backlog_bytes})
 
 documentation: |-

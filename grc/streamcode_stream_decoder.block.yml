@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: streamcode.design(a=4, b=8, tau=11)
+    default: ''
 -   id: packet_bytes
     label: Packet (bytes)
     dtype: int
@@ -31,18 +31,25 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ isinstance(code, streamcode.Code) }
-- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
-- ${ 1 <= packet_bytes <= 65000 }
+- ${ streamcode.stream_decoder(code, packet_bytes) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: ${implementation.module}.stream_decoder(${code}, ${packet_bytes})
 
 documentation: |-
     Writes packet t when it has read frame t + tau. A frame with the tag "erased" is erased. A packet that cannot be recovered is written as zeros with that tag. Other tags stay with their packet.
 
-    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Code: leave it blank for the flowgraph's Streaming Code, or (4, 8, 11) if it has none. Or type an ID, (a, b, tau), or any expression that gives a code. Both ends need the same.
     Packet: as in the encoder.
 
 file_format: 1

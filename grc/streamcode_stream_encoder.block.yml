@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: streamcode.design(a=4, b=8, tau=11)
+    default: ''
 -   id: packet_bytes
     label: Packet (bytes)
     dtype: int
@@ -31,12 +31,19 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ isinstance(code, streamcode.Code) }
-- ${ code.field.order in (2, 4, 16, 2**8, 2**16) }
-- ${ 1 <= packet_bytes <= 65000 }
+- ${ streamcode.stream_encoder(code, packet_bytes) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: ${implementation.module}.stream_encoder(${code}, ${packet_bytes})
 
 documentation: |-
@@ -44,6 +51,6 @@ documentation: |-
 
     At the end of the input it pads a partial packet with zeros and adds tau frames. The Python reference cannot see the end, so it needs those zeros in its input.
 
-    Code: the ID of a Streaming Code variable, or any expression that gives a code. Both ends need the same.
+    Code: leave it blank for the flowgraph's Streaming Code, or (4, 8, 11) if it has none. Or type an ID, (a, b, tau), or any expression that gives a code. Both ends need the same.
 
 file_format: 1

@@ -7,7 +7,7 @@ parameters:
 -   id: frame_bytes
     label: Frame (bytes)
     dtype: int
-    default: '2400'
+    default: ''
 -   id: model
     label: Model
     dtype: enum
@@ -125,20 +125,27 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ frame_bytes >= 1 }
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= alpha <= 1 }
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= beta <= 1 }
-- ${ model not in ('gilbert_elliott', 'fritchman') or 0 <= epsilon <= 1 }
-- ${ model != 'fritchman' or 1 <= bad_states <= 256 }
-- ${ model != 'bernoulli' or 0 <= p <= 1 }
-- ${ model != 'periodic' or 0 <= burst <= period > 0 }
-- ${ model != 'sliding_window' or 1 <= a <= b < w }
-- ${ model != 'trace' or trace_file != '' }
-- ${ model != 'object' or isinstance(model_object, streamcode.channels.Model) }
-- ${ seed >= 0 }
+- ${ model != 'gilbert_elliott' or streamcode.channels.GilbertElliott(alpha, beta, epsilon) }
+- ${ model != 'fritchman' or streamcode.channels.Fritchman(alpha, beta, epsilon, bad_states) }
+- ${ model != 'bernoulli' or streamcode.channels.Bernoulli(p) }
+- ${ model != 'periodic' or streamcode.channels.Periodic(burst, period) }
+- ${ model != 'sliding_window' or streamcode.channels.SlidingWindow(a, b, w) }
+- ${ model != 'fading' or streamcode.channels.Fading(fade_ms, every_ms, scattered, packets_per_s) }
+- ${ model != 'trace' or trace_file != '' or 'Choose a trace file.' }
+- ${ model != 'fading' or packets_per_s > 0 or 'A stream has no clock, so Packets/s must be above 0.' }
+- ${ streamcode.stream_erasure_channel(model_object if model == 'object' else streamcode.channels.Bernoulli(0), frame_bytes, seed) }
 
 templates:
-    imports: from gnuradio import streamcode
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
     make: |-
         ${implementation.module}.stream_erasure_channel(\
         % if model == 'gilbert_elliott':
@@ -184,7 +191,7 @@ templates:
 documentation: |-
     Zeroes the frames of a byte stream that a model erases, and tags the first byte of each "erased".
 
-    Frame: what the encoder writes for each packet, such as code.coded_size(1200).
+    Frame: what the encoder writes for each packet. Leave it blank to take it from the encoder, or type code.coded_size(1200) or the like.
 
     Gilbert-Elliott: a good state that erases with probability Epsilon, and a bad state that erases everything. Alpha and Beta are the probabilities of leaving each.
     Fritchman: the same, with a chain of bad states.

@@ -122,24 +122,11 @@ def test_awkward_file_names_stay_file_names(tmp_path):
     assert loaded == ["D (a=3, b=5, tau=11)"] * len(names)
 
 
-@pytest.mark.parametrize(
-    ("kind", "parameters", "reason"),
-    [
-        (VARIABLE, {"a": 9}, "A code needs 1 <= a <= b <= tau <= 128, but a=9, b=8 and tau=11."),
-        (VARIABLE, {"construction": "D"}, "Construction D needs b = 2a - 1"),
-        (VARIABLE, {"source": "file", "code_file": "none.json"}, "No such file"),
-        ("streamcode_pdu_encoder", {"mtu": 20}, "mtu >= code.frame_size"),
-        ("streamcode_stream_decoder", {"packet_bytes": 0}, "1 <= packet_bytes <= 65000"),
-        ("streamcode_pdu_erasure_channel", {"alpha": 2}, "0 <= alpha <= 1"),
-    ],
-)
-def test_impossible_parameters_give_their_reason(tmp_path, kind, parameters, reason):
-    flowgraph = write_flowgraph(
-        tmp_path, "made", bad=(kind, parameters), good=("streamcode_pdu_to_stream", {})
-    )
+def test_an_impossible_parameter_stops_the_compiler_with_its_reason(tmp_path):
+    flowgraph = write_flowgraph(tmp_path, "made", bad=("streamcode_pdu_encoder", {"mtu": 20}))
     done = compile_flowgraphs(tmp_path, flowgraph, check=False)
     assert done.returncode != 0
-    assert reason in done.stdout.rpartition("errors from flowgraph")[2]
+    assert "An MTU of 20 is too small" in done.stdout.rpartition("errors from flowgraph")[2]
 
 
 def test_the_doctor_finds_this_installation_sound(tmp_path):

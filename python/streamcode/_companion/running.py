@@ -1,0 +1,49 @@
+"""What the Companion's programs call while they run."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from ..codes.shorthand import CodeLike, as_code
+from ..reference.block_base import OUT, PduBlock
+
+
+@contextlib.contextmanager
+def changing(block_id: str) -> Iterator[None]:
+    """A slider may pass through impossible values, and Qt aborts if its callback raises."""
+    try:
+        yield
+    except Exception as error:
+        gr.logger(block_id).warn(f"Did not change. {error}")
+
+
+def cannot_change(block_id: str, label: str, *_variables: Any) -> None:
+    """The Companion puts a callback in the setter of each variable that it names."""
+    gr.logger(block_id).warn(f"Did not change. {label} is fixed while the flowgraph runs.")
+
+
+def coded_size(code: CodeLike, packet_bytes: int) -> int:
+    return as_code(code).coded_size(packet_bytes)
+
+
+class Bypass(PduBlock):
+    """Stands in for a message block. It passes "in" to "out", and its other ports are idle."""
+
+    def __init__(self, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+        super().__init__()
+        for port in map(pmt.intern, set(inputs) - {"in"}):
+            self.message_port_register_in(port)
+            self.set_msg_handler(port, lambda _message: None)
+        for port in map(pmt.intern, set(outputs) - {"out", "stats"}):
+            self.message_port_register_out(port)
+
+    def _on_message(self, message: Any) -> None:
+        self.message_port_pub(OUT, message)
+
+    def _publish_stats(self) -> None:
+        pass
