@@ -36,14 +36,14 @@ def test_every_size_around_the_mtu_survives_the_loss_of_a_frame(ends, shared):
 
 @each_pairing
 @pytest.mark.parametrize("key", [None, KEY], ids=["plain", "key"])
-@pytest.mark.parametrize("mtu", [80, 127, 135, 160, 576, 1472, 9000, 65_507])
+@pytest.mark.parametrize("mtu", [64, 127, 135, 576, 1472, 9000, 65_507])
 def test_the_empty_and_the_longest_datagram_at_any_mtu(ends, mtu, key):
-    overhead = 0.5 if mtu > 200 else 0.01  # more would only take the reference long
-    link = Link(ends.Sender(overhead=overhead, mtu=mtu, key=key), ends.Receiver(key=key))
-    for size in (0, 65_507, 1, min(mtu, 1500)):
-        link.forth = [erase(len(link.frames))]
-        link.send(size).settle()
-    assert link.numbers == [0, 1, 2, 3]
+    link = Link(ends.Sender(overhead=0, mtu=mtu, key=key), ends.Receiver(key=key)).send(65_507)
+    link.sender.overhead = 2  # which pays for the headers at any MTU
+    for size in (0, 1, mtu, min(8 * mtu, 65_507)):
+        link.settle().forth = [erase(len(link.frames))]
+        link.send(size)
+    assert link.settle().numbers == [0, 1, 2, 3, 4]
 
 
 @each_implementation
