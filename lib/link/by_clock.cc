@@ -39,7 +39,12 @@ void by_clock::send(byte_span datagram, const call& c)
 
     double cost = 0;
     for (size_t part = 0; part < parts; part++) {
-        d_sizer.note((block + parts - 1) / parts, widest, d_window.frames() + 1);
+        d_sizer.note((block + parts - 1) / parts,
+                     widest,
+                     { d_window.frames(),
+                       d_window.entries.size(),
+                       d_window.bytes(),
+                       d_window.widest() });
         const size_t bytes =
             d_out.send_data(datagram, part, parts, d_sizer.piece_bytes(), c);
         d_window.add_frame(bytes, plan.guaranteed, c.now);

@@ -19,20 +19,23 @@ constexpr double least_gain = 0.04;
 
 } // namespace
 
-void symbol_sizer::note(size_t bytes, size_t limit, size_t window_frames)
+void symbol_sizer::note(size_t bytes, size_t limit, const company& window)
 {
-    d_window_frames = window_frames;
     d_sizes[d_count++ % d_sizes.size()] = bytes;
     d_fresh_frames++;
     d_fresh_bytes += bytes;
-    const bool too_wide = limit < d_piece_bytes;
-    d_limit = limit;
-    if (too_wide || 2 * d_fresh_frames >= d_sizes.size() ||
-        2 * d_fresh_bytes >= d_judged_bytes)
-        choose();
+    if (d_piece_bytes <= limit && 2 * d_fresh_frames < d_sizes.size() &&
+        2 * d_fresh_bytes < d_judged_bytes)
+        return;
+    const size_t mean = (window.bytes + bytes) / (window.symbols + 1),
+                 most = std::clamp<size_t>(
+                     std::max<size_t>(d_piece_bytes, 2 * mean), least_piece_bytes, limit),
+                 least =
+                     std::clamp<size_t>(window.widest * 4 / 9, least_piece_bytes, most);
+    choose(least, most, window.frames + 1);
 }
 
-void symbol_sizer::choose()
+void symbol_sizer::choose(size_t least, size_t most, size_t window_frames)
 {
     const size_t count = std::min(d_count, d_sizes.size());
     auto sorted = d_sizes;
@@ -46,19 +49,19 @@ void symbol_sizer::choose()
     d_typical_bytes = squares / d_judged_bytes;
 
     // A good size divides a common frame, or the largest, into equal pieces.
-    const bool usable = d_piece_bytes > 0 && d_piece_bytes <= d_limit;
-    double least_cost = usable ? cost_of(d_piece_bytes) * (1 - least_gain) : never;
+    const bool usable = d_piece_bytes > 0 && d_piece_bytes <= most;
+    double least_cost =
+        usable ? cost_of(d_piece_bytes, window_frames) * (1 - least_gain) : never;
     uint32_t last = 0;
     for (const size_t eighths : { 8, 7, 6, 4, 2 }) {
         const uint32_t bytes = sorted[(count - 1) * eighths / 8];
         if (std::exchange(last, bytes) == bytes)
             continue;
-        const uint32_t fewest = (bytes + d_limit - 1) / d_limit,
-                       most = sorted[0] == sorted[count - 1] ? fewest : fewest + 7;
-        for (uint32_t pieces = fewest; pieces <= most; pieces++) {
-            const uint32_t size = std::min<size_t>(
-                d_limit, std::max(least_piece_bytes, (bytes + pieces - 1) / pieces));
-            if (const double cost = cost_of(size); cost < least_cost) {
+        const uint32_t fewest = (bytes + most - 1) / most,
+                       tries = sorted[0] == sorted[count - 1] ? 1 : 8;
+        for (uint32_t pieces = fewest; pieces < fewest + tries; pieces++) {
+            const uint32_t size = std::max<size_t>(least, (bytes + pieces - 1) / pieces);
+            if (const double cost = cost_of(size, window_frames); cost < least_cost) {
                 least_cost = cost;
                 d_piece_bytes = size;
             }
@@ -67,10 +70,10 @@ void symbol_sizer::choose()
 }
 
 //! Of repairing each recent frame once, with sums as wide as its window needs.
-double symbol_sizer::cost_of(uint32_t piece_bytes) const
+double symbol_sizer::cost_of(uint32_t piece_bytes, size_t window_frames) const
 {
     const size_t count = std::min(d_count, d_sizes.size()),
-                 group = std::min(d_window_frames, count);
+                 group = std::min(window_frames, count);
     uint32_t symbols = 0, cost = 0;
     for (size_t first = 0; first < count; first += group) {
         uint32_t in_group = 0, widest = 0;

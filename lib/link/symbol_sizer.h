@@ -11,7 +11,8 @@ namespace gr::streamcode::link {
  *
  * A sum is as wide as its widest symbol, so a frame costs as much to repair as if all its
  * symbols were that wide. Small symbols waste less of that, but take more products. The
- * sizer takes the largest size that wastes little more than the best.
+ * sizer takes the largest size that wastes little more than the best. It moves there by
+ * steps, since narrow and wide symbols in one window are the worst waste of all.
  */
 class symbol_sizer
 {
@@ -19,11 +20,14 @@ public:
     //! With less, the largest datagram would have more symbols than a block may.
     static constexpr uint32_t least_piece_bytes = 16;
 
-    /*!
-     * Notes a data frame that stands for \p bytes of a block, and is one of so many in
-     * the window. No piece may pass \p limit.
-     */
-    void note(size_t bytes, size_t limit, size_t window_frames);
+    //! What the frame is about to share its sums with.
+    struct company {
+        size_t frames, symbols, bytes, widest;
+    };
+
+    //! Notes a data frame that stands for \p bytes of a block. No piece may pass \p
+    //! limit.
+    void note(size_t bytes, size_t limit, const company& window);
 
     size_t piece_bytes() const { return d_piece_bytes; }
 
@@ -31,11 +35,11 @@ public:
     size_t typical_frame_bytes() const { return d_typical_bytes; }
 
 private:
-    void choose();
-    double cost_of(uint32_t piece_bytes) const;
+    void choose(size_t least, size_t most, size_t window_frames);
+    double cost_of(uint32_t piece_bytes, size_t window_frames) const;
 
     std::array<uint32_t, 128> d_sizes{}; //!< a ring
-    size_t d_count = 0, d_limit = 0, d_window_frames = 1;
+    size_t d_count = 0;
     size_t d_piece_bytes = 0, d_typical_bytes = 0;
     size_t d_fresh_frames = 0, d_fresh_bytes = 0, d_judged_bytes = 0;
 };

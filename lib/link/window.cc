@@ -11,7 +11,7 @@ constexpr double lane_symbols = 256, lane_bytes = 128'000;
 //! Lanes merge again only well below that, since each change weakens one window's sums.
 constexpr double merging_load = 0.4;
 
-constexpr size_t usual_header_bytes = 25, sparse_frames = 8;
+constexpr size_t usual_header_bytes = 25, sparse_frames = 2;
 
 } // namespace
 
@@ -64,7 +64,7 @@ size_t window::usual_rows() const
 size_t window::repair_bytes() const
 {
     const size_t mtu = d_out.settings.mtu, room = mtu - usual_header_bytes;
-    const size_t width = d_out.symbol_bytes(d_widest);
+    const size_t width = widest();
     if (d_out.pad || width >= room)
         return mtu;
     return usual_header_bytes + std::min(usual_rows(), room / width) * width;

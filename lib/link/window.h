@@ -34,6 +34,7 @@ public:
 
     size_t bytes() const { return d_bytes; }
     size_t frames() const { return d_frames; }
+    size_t widest() const { return entries.empty() ? 0 : d_out.symbol_bytes(d_widest); }
 
     //! About the size of the next standing repair frame.
     size_t repair_bytes() const;
