@@ -11,6 +11,9 @@ namespace {
 //! A size is charged this share of its cost again for each symbol in an average frame.
 constexpr double charge_per_symbol = 0.02;
 
+//! Bytes a frame: once any is cut, repair frames no longer match lost ones one for one.
+constexpr size_t charge_for_cutting = 10;
+
 //! What a repair frame costs besides its sums, with IP and UDP. No size can save that.
 constexpr size_t header_bytes = 60;
 
@@ -48,6 +51,11 @@ void symbol_sizer::choose(size_t least, size_t most, size_t window_frames)
     }
     d_typical_bytes = squares / d_judged_bytes;
 
+    // A size that keeps nearly every frame whole does best to keep all of them whole.
+    const size_t largest = sorted[count - 1], roomy = largest + largest / 4;
+    if (d_piece_bytes >= sorted[count * 3 / 4] && d_piece_bytes >= largest * 3 / 4)
+        d_piece_bytes = std::clamp(roomy, least, most);
+
     // A good size divides a common frame, or the largest, into equal pieces.
     const bool usable = d_piece_bytes > 0 && d_piece_bytes <= most;
     double least_cost =
@@ -72,20 +80,21 @@ void symbol_sizer::choose(size_t least, size_t most, size_t window_frames)
 //! Of repairing each recent frame once, with sums as wide as its window needs.
 double symbol_sizer::cost_of(uint32_t piece_bytes, size_t window_frames) const
 {
-    const size_t count = std::min(d_count, d_sizes.size()),
-                 group = std::min(window_frames, count);
-    uint32_t symbols = 0, cost = 0;
-    for (size_t first = 0; first < count; first += group) {
-        uint32_t in_group = 0, widest = 0;
-        for (size_t i = first; i < std::min(count, first + group); i++) {
+    const size_t count = std::min(d_count, d_sizes.size());
+    uint32_t symbols = 0, cost = header_bytes * count;
+    for (size_t first = 0; first < count; first += window_frames) {
+        uint32_t in_window = 0, widest = 0;
+        for (size_t i = first; i < std::min(count, first + window_frames); i++) {
             const uint32_t pieces = (d_sizes[i] + piece_bytes - 1) / piece_bytes;
-            in_group += pieces;
+            in_window += pieces;
             widest = std::max(widest, (d_sizes[i] + pieces - 1) / pieces);
         }
-        symbols += in_group;
-        cost += in_group * (widest + 1);
+        symbols += in_window;
+        cost += in_window * (widest + 1);
     }
-    return (cost + header_bytes * count) * (1 + charge_per_symbol * symbols / count);
+    if (symbols > count)
+        cost += charge_for_cutting * count;
+    return cost * (1 + charge_per_symbol * symbols / count);
 }
 
 } // namespace gr::streamcode::link
