@@ -29,7 +29,10 @@ def test_padded_frames_give_nothing_wrong(impl, caplog, checksum, filling, sizes
     frames = padded(encode(impl.Encoder(CODE, checksum, session=1), sent), 16, filling)
     arriving = without(frames, erased_slots(channels.Bernoulli(0.05), len(frames)))
     decoder = impl.Decoder(CODE)
-    assert all(packet.payload == sent[packet.slot] for packet in decode(decoder, arriving))
+    packets = decode(decoder, arriving)
+    assert all(packet.payload == sent[packet.slot] for packet in packets)
+    assert len(packets) == decoder.stats.received + decoder.stats.recovered
+    assert packets or decoder.stats.corrupt >= len(arriving) - CODE.tau
     assert frames_counted(decoder.stats) == len(arriving)
     (line,) = caplog.messages
     assert "pads" in line and "link_receiver" in line
@@ -45,12 +48,25 @@ def test_padding_gives_nothing_wrong_even_if_loss_hides_the_true_width(impl, cod
     assert {packet.slot for packet in packets} >= set(slots)
 
 
+@pytest.mark.parametrize("code", [CODE, sc.design(1, 2, 4)], ids=str)
+@pytest.mark.parametrize("erased", range(4))
+def test_padding_is_seen_in_packets_of_mostly_zeros(impl, code, erased):
+    """The first frames are erased, so no width has yet been seen to be wrong."""
+    sent = [bytes(50) + bytes([n + 1]) + bytes(49) for n in range(30)]
+    frames = [frame + bytes(code.b) for frame in encode(sc.Encoder(code, False, session=1), sent)]
+    packets = decode(impl.Decoder(code), frames[erased:])
+    assert contents(packets) == [sent[each.slot] for each in packets]
+    assert contents(packets)[erased - 30 :] == sent[erased:]
+
+
 def test_a_frame_replaces_what_bad_parity_made_of_its_packet(impl):
     code, sent = sc.design(1, 1, 4), payloads(20, [23])
     frames = encode(sc.Encoder(code, False, session=1), sent)
     frames[11] = frames[11][:-1] + bytes([frames[11][-1] ^ 1])
     script = [*frames[:10], *frames[11:15], frames[10], *frames[15:]]
-    assert all(each.payload == sent[each.slot] for each in decode(impl.Decoder(code), script))
+    packets = decode(impl.Decoder(code), script)
+    assert all(each.payload == sent[each.slot] for each in packets)
+    assert len(packets) >= 19
 
 
 @pytest.mark.parametrize("checksum", [True, False])

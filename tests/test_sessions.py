@@ -81,6 +81,15 @@ def test_stray_frames_in_a_gap_cost_a_live_sender_nothing(impl, checksum, strays
     assert decoder.stats.lost == 0
 
 
+def test_each_change_of_sender_is_logged_unless_they_come_in_a_flood(impl, caplog):
+    decoder = impl.Decoder(CODE)
+    for seed, count in enumerate([1, 1, 1024, 1, 1]):
+        assert len(decode(decoder, stream(count, seed, flush=False)[1])) == count
+    assert [line[:26] for line in caplog.messages] == [
+        f"A new sender has session {n}" for n in (1, 3)
+    ]
+
+
 def test_a_standby_has_not_lost_the_slots_before_it_took_over(impl):
     (old, old_frames), (new, new_frames) = stream(100, 1), stream(50, 2, first_slot=3_600_000)
     decoder = impl.Decoder(CODE)
@@ -144,9 +153,9 @@ def test_the_receiver_joins_at_any_offset(impl, first_slot):
 
 
 def test_a_late_receiver_has_not_lost_the_past(impl):
-    decoder = impl.Decoder(CODE)
-    decode(decoder, stream(30, first_slot=10**9)[1])
-    assert decoder.stats.lost == 0
+    (sent, frames), decoder = stream(30, first_slot=10**9), impl.Decoder(CODE)
+    assert contents(decode(decoder, frames)) == sent
+    assert decoder.stats == sc.DecoderStats(received=30, fillers=CODE.tau)
 
 
 def test_a_burst_spans_the_wrap(impl):

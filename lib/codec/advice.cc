@@ -6,9 +6,11 @@ namespace gr::streamcode {
 
 void advice::note_new_sender(uint64_t count, uint32_t session, decoder::listener& out)
 {
-    if (count < d_next_sender_told)
+    if (count == d_next_sender_told)
+        d_next_sender_told *= 10;
+    else if (d_frames < d_sender_told_at + sample)
         return;
-    d_next_sender_told *= 10;
+    d_sender_told_at = d_frames;
     out.on_warning("A new sender has session " + std::to_string(session) +
                    ": a restart, a standby or a second sender. The packets of all are "
                    "delivered. (" +

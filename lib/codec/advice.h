@@ -8,6 +8,7 @@ namespace gr::streamcode {
 class advice
 {
 public:
+    //! Of many within a sample of frames, only the 1st, 10th, 100th... are told.
     void note_new_sender(uint64_t count, uint32_t session, decoder::listener& out);
     void note_link_frame(decoder::listener& out);
     void note_padding(decoder::listener& out);
@@ -27,7 +28,8 @@ private:
 
     void note_lateness(decoder::listener& out);
 
-    uint64_t d_frames = 0, d_late_before = 0, d_next_sender_told = 1;
+    uint64_t d_frames = 0, d_late_before = 0, d_next_sender_told = 1,
+             d_sender_told_at = 0;
     bool d_link_told = false, d_padding_told = false, d_lateness_told = false;
 };
 

@@ -5,7 +5,7 @@
 namespace gr::streamcode {
 namespace {
 
-//! After a padded frame, parity is not trusted for so many slots.
+//! After a sign of padding, parity is not trusted for so many slots.
 constexpr int64_t distrusted_slots = 64;
 
 } // namespace
@@ -48,15 +48,15 @@ void sequencer::accept(int64_t slot,
         return;
     }
 
-    if (!f.checksum && is_padded(slot, f)) {
-        d_parity_trusted_from = clock() + distrusted_slots;
-        d_advice.note_padding(out);
-    }
-
     // Even a frame that is too late for its own packet may help to recover another.
     d_diagonals.store(
         slot, f.block, f.block_bytes(), f.piece_bytes, f.parity, f.parity_piece_bytes);
     admit(slot, f, context);
+    d_slots[slot].parity_piece_bytes = f.parity_piece_bytes;
+    if (!f.checksum && is_padded(slot)) {
+        distrust_parity();
+        d_advice.note_padding(out);
+    }
     for (int64_t open = d_next; open <= clock(); open++) {
         if (d_slots[open].state == fate::missing && clock() >= d_parity_trusted_from)
             try_to_recover(open, f.checksum, context);
@@ -91,7 +91,7 @@ void sequencer::advance_to(int64_t slot, decoder::listener& out)
     d_diagonals.advance_to(slot);
     for (int64_t opened = std::max(first_new, d_diagonals.oldest()); opened <= slot;
          opened++)
-        d_slots[opened].state = fate::missing;
+        d_slots[opened] = {};
 }
 
 void sequencer::admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context)
@@ -119,18 +119,29 @@ void sequencer::admit(int64_t slot, const frame& f, const std::shared_ptr<void>&
 }
 
 //! Whether the parity is wider than the n - 1 slots before it, as far as all are known.
-bool sequencer::is_padded(int64_t slot, const frame& f) const
+bool sequencer::is_padded(int64_t slot) const
 {
+    const size_t width = d_slots[slot].parity_piece_bytes;
     for (int64_t before = slot - 1; before > slot - d_n && before >= 0; before--) {
         const slot_state& s = d_slots[before];
         if (before < d_diagonals.oldest() || s.state == fate::missing)
             return false;
-        if (s.state != fate::filler &&
-            d_format.piece_bytes(s.payload_bytes) >= f.parity_piece_bytes)
+        if (s.state != fate::filler && d_format.piece_bytes(s.payload_bytes) >= width)
             return false;
     }
-    return f.parity_piece_bytes > min_piece_bytes;
+    return width > min_piece_bytes;
 }
+
+//! A packet that was missing may have been the only excuse for the width of later frames.
+bool sequencer::shows_padding(int64_t recovered) const
+{
+    for (int64_t later = recovered + 1; later <= clock(); later++)
+        if (is_padded(later))
+            return true;
+    return false;
+}
+
+void sequencer::distrust_parity() { d_parity_trusted_from = clock() + distrusted_slots; }
 
 void sequencer::try_to_recover(int64_t slot,
                                bool checked,
@@ -141,14 +152,19 @@ void sequencer::try_to_recover(int64_t slot,
     const size_t size = read_size_field(d_diagonals.block(slot)),
                  payload_bytes = size == 0 ? 0 : size - size_field_bytes,
                  piece = d_format.piece_bytes(payload_bytes);
+    slot_state& s = d_slots[slot];
+    s.state = size == 0 ? fate::filler : fate::held;
+    s.payload_bytes = payload_bytes;
     if (payload_bytes > max_payload_bytes || piece > d_diagonals.stride() ||
-        (!checked && !ends_in_zeros(slot, size, piece))) {
-        d_diagonals.reject(slot); // no block looks so: the parity was damaged or padded
-    } else if (size == 0) {
-        d_slots[slot].state = fate::filler;
-    } else {
+        (!checked && (!ends_in_zeros(slot, size, piece) || shows_padding(slot)))) {
+        s.state = fate::missing; // no block looks so: the parity was damaged or padded
+        d_diagonals.reject(slot);
+        if (!checked)
+            distrust_parity();
+    } else if (size > 0) {
         d_stats.recovered++;
-        d_slots[slot] = { fate::held, true, payload_bytes, context };
+        s.recovered = true;
+        s.context = context;
     }
 }
 

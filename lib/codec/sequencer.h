@@ -49,12 +49,15 @@ private:
         bool recovered = false;
         size_t payload_bytes = 0;
         std::shared_ptr<void> context;
+        size_t parity_piece_bytes = 0; //!< 0 until its frame has come
     };
 
     int64_t clock() const { return d_diagonals.clock(); }
     void advance_to(int64_t slot, decoder::listener& out);
     void admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context);
-    bool is_padded(int64_t slot, const frame& f) const;
+    bool is_padded(int64_t slot) const;
+    bool shows_padding(int64_t recovered) const;
+    void distrust_parity();
     void try_to_recover(int64_t slot, bool checked, const std::shared_ptr<void>& context);
     bool ends_in_zeros(int64_t slot, size_t block_bytes, size_t piece_bytes) const;
     void release(int64_t deadline_passed, int64_t now, decoder::listener& out);

@@ -41,7 +41,9 @@ def shown(block: Any) -> dict[str, str]:
     if block.key != CODE_BLOCK:
         return {}
     graph = block.parent_flowgraph
-    if not isinstance(code := graph.namespace.get(block.name), Code):
+    try:
+        code = block.evaluate(block.value)  # the flowgraph's copy is stale in an open dialog
+    except Exception:
         return {"rate": "", "max_payload": ""}
     limits = [
         (each.namespace["mtu"], each.namespace["checksum"])

@@ -13,10 +13,11 @@ class Advice:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self.warn = warn
         self._told: set[str] = set()
-        self._frames = self._late_before = 0
+        self._frames = self._late_before = self._sender_told_at = 0
 
     def note_new_sender(self, count: int, session: int) -> None:
-        if is_power_of_ten(count):
+        if is_power_of_ten(count) or self._frames >= self._sender_told_at + SAMPLE:
+            self._sender_told_at = self._frames
             self.warn(
                 f"A new sender has session {session}: a restart, a standby or a second sender. "
                 f"The packets of all are delivered. ({count} so far)"

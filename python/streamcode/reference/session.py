@@ -12,7 +12,7 @@ from .advice import Advice
 from .diagonals import Diagonals
 from .frames import Format, Frame, block_of
 
-DISTRUSTED_SLOTS = 64  # after a padded frame, parity is not trusted for so many
+DISTRUSTED_SLOTS = 64  # after a sign of padding, parity is not trusted for so many
 
 
 class Delivery(NamedTuple):
@@ -68,6 +68,7 @@ class Session:
         self.clock = self.next - 1
         self._parity_trusted_from = 0
         self._settled: dict[int, Settled] = {}
+        self._parity_sizes: dict[int, int] = {}  # of the frames that have come
         self._lost_run = 0
 
     def accept(self, slot: int, frame: Frame, context: Any) -> None:
@@ -82,14 +83,14 @@ class Session:
             self.stats.duplicate += 1
             return
 
-        if not frame.checksum and self._is_padded(slot, frame):
-            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
-            self.advice.note_padding()
-
         # Even a frame that is too late for its own packet may help to recover another.
         width = self.format.width(len(frame.payload or b""))
         self.diagonals.put(slot, block_of(frame.payload), width, frame.parity)
         self._admit(slot, frame, context)
+        self._parity_sizes[slot] = len(frame.parity)
+        if not frame.checksum and self._is_padded(slot):
+            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
+            self.advice.note_padding()
         for waiting in range(self.next, self.clock + 1):
             if waiting not in self._settled and self.clock >= self._parity_trusted_from:
                 self._try_to_recover(waiting, frame.checksum, context)
@@ -119,6 +120,7 @@ class Session:
         self.clock = slot
         self.diagonals.forget_before(self._oldest)
         self._settled = {at: held for at, held in self._settled.items() if at >= self._oldest}
+        self._parity_sizes = {at: n for at, n in self._parity_sizes.items() if at >= self._oldest}
 
     def _admit(self, slot: int, frame: Frame, context: Any) -> None:
         known = self._settled.get(slot)
@@ -136,26 +138,33 @@ class Session:
         for before in range(max(slot - frame.fillers_before, self.next), slot):
             self._settled.setdefault(before, Settled(None))
 
-    def _is_padded(self, slot: int, frame: Frame) -> bool:
+    def _is_padded(self, slot: int) -> bool:
         """Whether the parity is wider than the n - 1 slots before it, if all are known."""
         before = range(max(0, slot - self.diagonals.n + 1), slot)
         if any(at not in self._settled for at in before):
             return False
         longest = max((len(self._settled[at].payload or b"") for at in before), default=0)
-        return len(frame.parity) > self.format.parity_pieces * self.format.width(longest)
+        allowed = self.format.parity_pieces * self.format.width(longest)
+        return self._parity_sizes.get(slot, 0) > allowed
 
     def _try_to_recover(self, slot: int, checked: bool, context: Any) -> None:
         if (pieces := self.diagonals.recover(slot)) is None:
             return
         size = int.from_bytes(pieces[0][:2], "big")
         width = self.format.width(size - 2)
-        if size == 1 or size - 2 > MAX_PAYLOAD_BYTES or width > min(map(len, pieces)):
-            return  # no block looks so: the parity was damaged or padded
         block = b"".join(piece[:width] for piece in pieces)
-        if not checked and (any(block[size:]) or any(any(piece[width:]) for piece in pieces)):
-            return  # nor so
-        self.stats.recovered += size > 0
         self._settled[slot] = Settled(block[2:size], True, context) if size else Settled(None)
+        sound = size != 1 and size - 2 <= MAX_PAYLOAD_BYTES and width <= min(map(len, pieces))
+        if sound and not checked:
+            stray = any(block[size:]) or any(any(piece[width:]) for piece in pieces)
+            # This packet may have been the only excuse for the width of later frames.
+            sound = not stray and not any(map(self._is_padded, range(slot + 1, self.clock + 1)))
+        if sound:
+            self.stats.recovered += size > 0
+            return
+        del self._settled[slot]  # no block looks so: the parity was damaged or padded
+        if not checked:
+            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
 
     def _release(self, deadline_passed: int, now: int) -> None:
         """Deliver in order, up to the first gap that is later than `deadline_passed`."""
