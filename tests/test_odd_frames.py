@@ -59,6 +59,14 @@ def test_padding_is_seen_in_packets_of_mostly_zeros(impl, code, erased):
     assert contents(packets)[erased - 30 :] == sent[erased:]
 
 
+@pytest.mark.parametrize(("cut", "lost"), [([10], 0), ([10, 30], 1), ([10, 90], 0)], ids=str)
+def test_one_frame_of_an_impossible_length_is_damage_and_two_are_padding(impl, cut, lost):
+    sent, decoder = payloads(110), impl.Decoder(CODE)
+    frames = encode(sc.Encoder(CODE, False), sent)
+    packets = decode(decoder, [each + b"\0" * (slot in cut) for slot, each in enumerate(frames)])
+    assert contents(packets) == without(sent, cut[len(cut) - lost :])
+
+
 def test_a_frame_replaces_what_bad_parity_made_of_its_packet(impl):
     code, sent = sc.design(1, 1, 4), payloads(20, [23])
     frames = encode(sc.Encoder(code, False, session=1), sent)

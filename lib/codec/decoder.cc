@@ -35,6 +35,8 @@ public:
             break;
         case frame_format::verdict::padded:
             stats.corrupt++;
+            if (!f.checksum)
+                d_sessions.note_odd_length();
             return d_advice.note_padding(out);
         case frame_format::verdict::corrupt:
             return note_unreadable(data, bytes, out);

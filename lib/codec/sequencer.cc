@@ -3,13 +3,6 @@
 #include <utility>
 
 namespace gr::streamcode {
-namespace {
-
-//! After a sign of padding, parity is not trusted for so many slots.
-constexpr int64_t distrusted_slots = 64;
-
-} // namespace
-
 sequencer::sequencer(const code& c,
                      recipe_cache& recipes,
                      bool ordered,
@@ -54,7 +47,7 @@ void sequencer::accept(int64_t slot,
     admit(slot, f, context);
     d_slots[slot].parity_piece_bytes = f.parity_piece_bytes;
     if (!f.checksum && is_padded(slot)) {
-        distrust_parity();
+        distrust_parity(slot);
         d_advice.note_padding(out);
     }
     for (int64_t open = d_next; open <= clock(); open++) {
@@ -141,7 +134,10 @@ bool sequencer::shows_padding(int64_t recovered) const
     return false;
 }
 
-void sequencer::distrust_parity() { d_parity_trusted_from = clock() + distrusted_slots; }
+void sequencer::distrust_parity(int64_t from)
+{
+    d_parity_trusted_from = std::max(from, clock()) + distrusted_slots;
+}
 
 void sequencer::try_to_recover(int64_t slot,
                                bool checked,
@@ -160,7 +156,7 @@ void sequencer::try_to_recover(int64_t slot,
         s.state = fate::missing; // no block looks so: the parity was damaged or padded
         d_diagonals.reject(slot);
         if (!checked)
-            distrust_parity();
+            distrust_parity(slot);
     } else if (size > 0) {
         d_stats.recovered++;
         s.recovered = true;

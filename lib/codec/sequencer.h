@@ -7,6 +7,9 @@
 
 namespace gr::streamcode {
 
+//! After a sign of padding, parity is not trusted for so many slots.
+constexpr int64_t distrusted_slots = 64;
+
 /*!
  * Turns the frames of one session into packets: each once, in order, by its deadline.
  *
@@ -35,6 +38,8 @@ public:
         return std::max<int64_t>(0, slot - std::max(clock() + 1, d_counted_from));
     }
 
+    void distrust_parity(int64_t from);
+
     //! Delivers what waits behind the gaps, which stay open.
     void deliver_held(decoder::listener& out);
 
@@ -57,7 +62,6 @@ private:
     void admit(int64_t slot, const frame& f, const std::shared_ptr<void>& context);
     bool is_padded(int64_t slot) const;
     bool shows_padding(int64_t recovered) const;
-    void distrust_parity();
     void try_to_recover(int64_t slot, bool checked, const std::shared_ptr<void>& context);
     bool ends_in_zeros(int64_t slot, size_t block_bytes, size_t piece_bytes) const;
     void release(int64_t deadline_passed, int64_t now, decoder::listener& out);

@@ -1,5 +1,7 @@
 #include "codec/session_table.h"
 
+#include <utility>
+
 namespace gr::streamcode {
 namespace {
 
@@ -24,6 +26,8 @@ void session_table::accept(const frame& f,
     release_the_silent(out);
     const int64_t slot = locate(f, s.clock);
     s.clock = std::max(s.clock, slot);
+    if (!f.checksum && std::exchange(d_padding_seen, false))
+        s.open->distrust_parity(slot);
     out.on_frame(f.session, slot, s.open->skipped_by(slot));
     s.open->accept(slot, f, context, out);
 }

@@ -43,6 +43,13 @@ public:
                 const std::shared_ptr<void>& context,
                 decoder::listener& out);
 
+    //! One unchecked frame of an impossible length may be damage, but two are padding.
+    void note_odd_length()
+    {
+        d_padding_seen |= d_frames < d_odd_length_until;
+        d_odd_length_until = d_frames + distrusted_slots;
+    }
+
     void flush(decoder::listener& out);
 
 private:
@@ -74,7 +81,8 @@ private:
     decoder_stats& d_stats;
     advice& d_advice;
     std::vector<session> d_sessions; //!< the one heard last is first
-    uint64_t d_frames = 0;
+    uint64_t d_frames = 0, d_odd_length_until = 0;
+    bool d_padding_seen = false; //!< since the last unchecked frame that was accepted
 };
 
 } // namespace gr::streamcode

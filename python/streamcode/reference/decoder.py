@@ -66,8 +66,10 @@ class Decoder:
     def _decode(self, data: bytes, context: Any) -> list[Event]:
         try:
             frame, code = self._read(data)
-        except Padded:
+        except Padded as padded:
             self._stats.corrupt += 1
+            if not padded.checksum:
+                self._sessions.note_odd_length()
             self._advice.note_padding()
         except Corrupt:
             self._note_unreadable(data)

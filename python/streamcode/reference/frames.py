@@ -24,8 +24,11 @@ class Corrupt(Exception):
     """The bytes are not a sound frame."""
 
 
+@dataclass
 class Padded(Corrupt):
     """A frame of this code does not end where it should."""
+
+    checksum: bool
 
 
 @dataclass
@@ -121,7 +124,7 @@ class Format:
             raise Corrupt
         if checksum and zlib.crc32(data[:-4]).to_bytes(4, "big") != data[-4:]:
             padded = code_id == self.code_id and self._has_earlier_checksum(data, length)
-            raise Padded if padded else Corrupt
+            raise Padded(checksum) if padded else Corrupt
 
         if (claimed := code_id if checksum else code_id ^ INVERTED) != self.code_id:
             if code_id == self.code_id or code_name(claimed) is None:
@@ -131,7 +134,7 @@ class Format:
         if not 2 <= width <= self.width(MAX_PAYLOAD_BYTES) or size > FILLER + self.tau:
             raise Corrupt
         if rest:
-            raise Corrupt if checksum else Padded
+            raise Corrupt if checksum else Padded(checksum)
         return Frame(
             checksum=checksum,
             session=first % 2**20,

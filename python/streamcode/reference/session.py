@@ -89,7 +89,7 @@ class Session:
         self._admit(slot, frame, context)
         self._parity_sizes[slot] = len(frame.parity)
         if not frame.checksum and self._is_padded(slot):
-            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
+            self.distrust_parity(slot)
             self.advice.note_padding()
         for waiting in range(self.next, self.clock + 1):
             if waiting not in self._settled and self.clock >= self._parity_trusted_from:
@@ -97,6 +97,9 @@ class Session:
         self._release(self.clock - self.tau, self.clock)
         if not self.ordered:
             self.deliver_held()
+
+    def distrust_parity(self, slot: int) -> None:
+        self._parity_trusted_from = max(slot, self.clock) + DISTRUSTED_SLOTS
 
     def deliver_held(self) -> None:
         """Deliver what waits behind the gaps, which stay open."""
@@ -164,7 +167,7 @@ class Session:
             return
         del self._settled[slot]  # no block looks so: the parity was damaged or padded
         if not checked:
-            self._parity_trusted_from = self.clock + DISTRUSTED_SLOTS
+            self.distrust_parity(slot)
 
     def _release(self, deadline_passed: int, now: int) -> None:
         """Deliver in order, up to the first gap that is later than `deadline_passed`."""

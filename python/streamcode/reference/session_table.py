@@ -15,7 +15,7 @@ from ..codes.code import Code
 from .advice import Advice
 from .diagonals import Diagonals
 from .frames import Format, Frame
-from .session import Event, Session
+from .session import DISTRUSTED_SLOTS, Event, Session
 
 LAP = 2**32
 OPEN_SESSIONS, REMEMBERED_SESSIONS = 16, 64
@@ -57,7 +57,13 @@ class SessionTable:
     ) -> None:
         self._ordered, self._stats, self._advice, self._emit = ordered, stats, advice, emit
         self._entries: list[Entry] = []  # the one heard last is first
-        self._frames = 0
+        self._frames = self._odd_length_until = 0
+        self._padding_seen = False  # since the last unchecked frame that was accepted
+
+    def note_odd_length(self) -> None:
+        """One unchecked frame of an impossible length may be damage, but two are padding."""
+        self._padding_seen |= self._frames < self._odd_length_until
+        self._odd_length_until = self._frames + DISTRUSTED_SLOTS
 
     def expects(self, frame: Frame, code: KnownCode) -> bool:
         """Whether the frame is near the first session's start, or makes no leap in its own."""
@@ -82,6 +88,9 @@ class SessionTable:
 
         slot = locate(frame, entry.clock)
         entry.clock = max(entry.clock, slot)
+        if self._padding_seen and not frame.checksum:
+            self._padding_seen = False
+            entry.session.distrust_parity(slot)
         entry.session.accept(slot, frame, context)
 
     def flush(self) -> None:
