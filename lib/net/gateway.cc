@@ -2,10 +2,18 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <stdexcept>
+#include <thread>
 
 namespace gr::streamcode::net {
 namespace {
+
+using milliseconds = std::chrono::duration<double, std::milli>;
+
+//! Waking costs more than a datagram does, so a stream above this rate is served in
+//! rounds.
+constexpr double busy_per_ms = 1.5, round_ms = 2;
 
 //! More than a socket's buffer holds. A source that never pauses must not delay the end.
 constexpr int max_final_batches = 1024;
@@ -32,23 +40,26 @@ void gateway::run(double duration_ms)
 {
     read_clock();
     const double end_ms = d_now_ms + duration_ms;
-    size_t taken = 0;
-    while (true) {
-        const double due_ms = poll().value_or(end_ms);
+    size_t total = 0;
+    for (size_t taken = 0;; total += taken) {
+        const double due_ms = poll().value_or(INFINITY);
         d_out.flush();
         if (d_now_ms >= end_ms)
             break;
+        if (d_is_busy && taken < udp_socket::batch)
+            std::this_thread::sleep_for(
+                milliseconds(std::min(round_ms, leeway_ms(due_ms))));
         read_clock();
         d_waiter.wait(std::min(due_ms, end_ms) - d_now_ms);
         read_clock();
-        if (d_waiter.is_ready(d_in))
-            taken += take_batch();
+        taken = d_waiter.is_ready(d_in) ? take_batch() : 0;
         if (d_waiter.is_ready(d_out))
             d_out.receive([this](const uint8_t* data, size_t bytes, const origin&) {
                 take_answer(data, bytes);
             });
     }
-    if (taken == 0)
+    d_is_busy = total > busy_per_ms * duration_ms && d_in.has_large_buffer();
+    if (total == 0)
         rest();
 }
 
@@ -102,8 +113,7 @@ size_t gateway::take_batch()
 
 void gateway::read_clock()
 {
-    const auto now = std::chrono::steady_clock::now().time_since_epoch();
-    d_now_ms = std::chrono::duration<double, std::milli>(now).count();
+    d_now_ms = milliseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
 } // namespace gr::streamcode::net

@@ -52,6 +52,9 @@ protected:
 
     virtual void flush() = 0;
 
+    //! How long all work may be put off without harm, if poll() is due then.
+    virtual double leeway_ms(double due_ms) const = 0;
+
     //! Called after a run() in which nothing came.
     virtual void rest() {}
 
@@ -71,6 +74,7 @@ private:
     waiter d_waiter;
     std::optional<channels::erasure_process> d_channel;
     gateway_stats d_stats;
+    bool d_is_busy = false; //!< in the last run()
     bool d_told_of_drops = false, d_told_of_unsent = false;
 };
 

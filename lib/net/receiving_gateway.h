@@ -24,6 +24,9 @@ private:
     void flush() override;
     void rest() override;
 
+    //! No repair may lie in the socket while its gap is given up.
+    double leeway_ms(double due_ms) const override { return due_ms - d_now_ms - 1; }
+
     void on_packet(const link::packet& p) override;
     void on_lost(uint32_t session, uint64_t first, uint64_t count) override;
     void on_notice(const std::string& text) override { d_notices.push_back(text); }

@@ -40,6 +40,12 @@ private:
 
     void flush() override { d_sender.flush(d_now_ms, d_transmit); }
 
+    //! The last repair leaves a little before the deadline, and must still make it.
+    double leeway_ms(double) const override
+    {
+        return d_sender.settings().deadline_ms / 60;
+    }
+
     link::sender d_sender;
     const link::frame_sink d_transmit = [this](const uint8_t* frame, size_t bytes) {
         if (!channel_erases())

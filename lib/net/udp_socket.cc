@@ -14,7 +14,7 @@
 namespace gr::streamcode::net {
 namespace {
 
-constexpr size_t batch = 32, largest_datagram = 1 << 16;
+constexpr size_t largest_datagram = 1 << 16;
 
 //! Video comes in clumps, and the system's usual buffer holds only about 90 datagrams.
 constexpr int buffer_bytes = 4 << 20;
@@ -174,7 +174,7 @@ udp_socket udp_socket::sending_to(const address& remote)
 
 bool udp_socket::connect()
 {
-    const address nowhere; // connecting to which forgets the source address
+    const address nowhere{}; // connecting to which forgets the source address
     (void)::connect(d_socket, &nowhere.any, nowhere.size());
     return ::connect(d_socket, &d_address.any, d_address.size()) == 0;
 }
@@ -281,14 +281,19 @@ uint64_t udp_socket::dropped() const
 #endif
 }
 
-std::string udp_socket::advice_on_drops() const
+bool udp_socket::has_large_buffer() const
 {
     int granted = 0;
     socklen_t size = sizeof granted;
     getsockopt(d_socket, SOL_SOCKET, SO_RCVBUF, &granted, &size);
+    return granted >= buffer_bytes;
+}
+
+std::string udp_socket::advice_on_drops() const
+{
     return "The kernel dropped datagrams that came to " + local().text() +
            " faster than they were taken." +
-           (granted >= buffer_bytes
+           (has_large_buffer()
                 ? ""
                 : " To allow a larger buffer, run `sysctl -w net.core.rmem_max=" +
                       std::to_string(buffer_bytes) + "` as root, and start again.");

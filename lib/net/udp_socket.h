@@ -25,6 +25,8 @@ struct origin {
 class udp_socket
 {
 public:
+    static constexpr size_t batch = 32;
+
     //! The bytes hold until it returns.
     using handler = std::function<void(const uint8_t* data, size_t bytes, const origin&)>;
 
@@ -49,6 +51,9 @@ public:
 
     //! The datagrams that came while the buffer was full. Only Linux counts them.
     uint64_t dropped() const;
+
+    //! Whether the system has granted a buffer that holds a key frame.
+    bool has_large_buffer() const;
 
     //! A line for the log, for when some were dropped.
     std::string advice_on_drops() const;
