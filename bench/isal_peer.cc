@@ -1,25 +1,8 @@
 #include "isal_peer.h"
 
-#include <dlfcn.h>
-
-#include <stdexcept>
+#include "isal_library.h"
 
 namespace gr::streamcode::bench {
-namespace {
-
-template <class Function>
-void load(Function*& function, const std::string& library, const std::string& name)
-{
-    // DEEPBIND keeps its inner calls away from the system's ISA-L, which gives us the
-    // CRC.
-    void* handle = dlopen(library.c_str(), RTLD_NOW | RTLD_DEEPBIND);
-    function =
-        handle ? reinterpret_cast<Function*>(dlsym(handle, name.c_str())) : nullptr;
-    if (!function)
-        throw std::runtime_error(dlerror());
-}
-
-} // namespace
 
 isal_encoder::isal_encoder(const std::string& library,
                            const std::string& variant,
@@ -35,11 +18,8 @@ isal_encoder::isal_encoder(const std::string& library,
       d_packets(d_k * packet_bytes + d_stride),
       d_parity(d_b * d_b * d_stride)
 {
-    void (*init_tables)(int, int, uint8_t*, uint8_t*);
-    load(init_tables,
-         library,
-         variant == "avx2" ? "ec_init_tables_base" : "ec_init_tables_gfni");
-    load(d_encode, library, "ec_encode_data_" + variant);
+    const isal_library isal(library, variant);
+    d_encode = isal.encode;
 
     const size_t columns = d_k / groups, rows = d_b / groups;
     for (size_t g = 0; g < d_groups; g++) {
@@ -47,7 +27,7 @@ isal_encoder::isal_encoder(const std::string& library,
         for (size_t r = 0; r < rows; r++)
             for (size_t i = 0; i < columns; i++)
                 block.push_back(c.wire_matrix()[(g * rows + r) * d_k + g * columns + i]);
-        init_tables(
+        isal.init_tables(
             columns, rows, block.data(), d_tables.data() + 32 * g * columns * rows);
     }
     for (size_t row = 0; row < d_k; row++)

@@ -1,133 +1,23 @@
-"""The benchmark. `./run bench [PART...]` prints the tables of docs/performance.md."""
+"""The benchmark. `./run bench [PART...]` prints each figure beside its target."""
 
 from __future__ import annotations
 
 import argparse
-import json
 import platform
 import re
-import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import flowgraphs
-import tools
+from codec_tables import blocks, codec, growth, python, soak
 from gnuradio import streamcode as sc
-
-Table = Iterator[list[object]]
-SIZES = (160, 1200, 8192)
-
-
-class Native:
-    """Runs codec_bench."""
-
-    def __init__(self, program: str, isal: str, folder: str) -> None:
-        self.program, self.isal, self.folder = program, isal, folder
-
-    def __call__(self, *arguments: object) -> Any:
-        words = [self.program]
-        for index, argument in enumerate(arguments):
-            if isinstance(argument, sc.Code):
-                argument.save(path := f"{self.folder}/{index}.json")
-                argument = path
-            words.append(str(argument))
-        return json.loads(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
-
-
-def codec(native: Native) -> Table:
-    codes = sc.design(4, 8, 11, "A"), sc.design(4, 8, 11, "C")
-    runs = [native("speed", native.isal, *codes, size) for size in SIZES]
-
-    def best(times: dict[str, float], prefix: str) -> float | None:
-        return min((ns for name, ns in times.items() if name.startswith(prefix)), default=None)
-
-    yield ["What", "Beside", "Target", *(f"{size:,} B" for size in SIZES)]
-    for what, ours, beside, theirs, target in (
-        ("Encoder, A", "encoder A", "ISA-L with GFNI", "isal A gfni", 1.25),
-        ("Encoder, C", "encoder C", "ISA-L with GFNI", "isal C gfni", 1.6),
-        ("Encoder, C", "encoder C", "ISA-L with GFNI, told of the zeros", "isal split gfni", None),
-        (
-            "Encoder, C with its products left out",
-            "no products",
-            "ISA-L with GFNI",
-            "isal C gfni",
-            None,
-        ),
-        ("AVX2 kernel, A", "kernel avx2", "ISA-L's AVX2", "isal A avx2", 1.1),
-        ("GFNI-AVX2 kernel, A", "kernel gfni-avx2", "ISA-L's GFNI-AVX2", "isal A gfni-avx2", None),
-        ("Decoder, no loss, A", "no loss A", "our encoder", "encoder A", 1),
-        ("Decoder, no loss, C", "no loss C", "our encoder", "encoder C", 1),
-        ("Decoder, bursts, A", "bursts A", "our encoder", "encoder A", 0.4),
-        ("Decoder, bursts, C", "bursts C", "our encoder", "encoder C", 0.4),
-        ("Framed encoder with checksum, A", "framed", "our encoder", "encoder A", 0.45),
-        ("Portable kernel, A", "kernel portable", "our encoder", "encoder A", None),
-        ("Floor: copy in and out", "floor", "our encoder", "encoder A", None),
-    ):
-        cells = []
-        for size, times in zip(SIZES, runs, strict=True):
-            own, other = best(times, ours), best(times, theirs)
-            goal = None if ours == "framed" and size != 1200 else target
-            cells.append(f"{ratio(other / own, goal)}, {own:,.0f} ns" if own and other else "-")
-        goal_text = f"{target}x" + (" at 1,200 B" if ours == "framed" else "") if target else "-"
-        yield [what, beside, goal_text, *cells]
-
-
-def blocks(native: Native) -> Table:
-    yield ["Chain", "Beside", "Target", "Ratio", "Packets a second"]
-    for chain, beside, target, measure in (
-        ("PDU encoder, channel, decoder", "three `pdu_set`", 0.8, flowgraphs.pdu_seconds),
-        ("Stream encoder, channel, decoder", "three `copy`", 0.5, flowgraphs.stream_seconds),
-    ):
-        ours, stock = measure()
-        yield [chain, beside, f"{target}x", ratio(stock / ours, target), f"{1 / ours:,.0f}"]
-
-
-def growth(native: Native) -> Table:
-    yield ["Code", "Lanes", "Encode, ns/B", "The same / b", "Decode, ns/B", "Encoder, MB",
-           "Decoder, MB", "99.9% call, us", "Worst call, us"]  # fmt: skip
-    size = 8192
-    for a, b, tau in ((4, 8, 11), (14, 27, 40), (37, 74, 110)):
-        for code in (dense_one_lane(a, b, tau), sc.design(a, b, tau, "A", field=tools.gf65536())):
-            run = native("growth", code, size)
-            yield [
-                code,
-                code.field.degree // 8,
-                f"{run['encode_ns'] / size:.3f}",
-                f"{run['encode_ns'] / size / b:.4f}",
-                f"{run['decode_ns'] / size:.2f}",
-                *(f"{run[key] / 1e6:.1f}" for key in ("encoder_bytes", "decoder_bytes")),
-                *(f"{run[key] / 1e3:,.0f}" for key in ("decode_999_ns", "decode_worst_ns")),
-            ]
-
-
-def dense_one_lane(a: int, b: int, tau: int) -> sc.Code:
-    """Construction A if it fits GF(2^8), or else the MDS code whose rate is nearest to 1/2."""
-    half = (tau + 1) // 2
-    return sc.design(a, b, tau, "A") if tau <= 15 else sc.design(half, half, tau)
-
-
-def soak(native: Native) -> Table:
-    run = native("soak", sc.design(4, 8, 11), 10**8)
-    heap = run["heap_bytes"]
-    yield ["Packets", "Received", "Recovered", "Lost", "Wrong", "Heap at each tenth, bytes"]
-    counts = (f"{run[key]:,}" for key in ("received", "recovered", "lost", "wrong"))
-    yield [f"{10**8:,}", *counts, f"{min(heap):,} to {max(heap):,}"]
-
-
-def python(native: Native) -> Table:
-    yield ["What", "Target", "Measured"]
-    yield from tools.measure()
-
-
-def ratio(value: float, target: float | None) -> str:
-    return f"{value:.2f}x" + (" (missed)" if target and value < target else "")
-
+from link_tables import link, link_calls, link_growth, link_soak
+from native import Native, Table
 
 PARTS: dict[str, Callable[[Native], Table]] = {
-    part.__name__: part for part in (codec, blocks, growth, soak, python)
+    part.__name__.replace("_", "-"): part
+    for part in (link, link_growth, link_calls, link_soak, codec, blocks, growth, soak, python)
 }
 
 

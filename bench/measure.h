@@ -2,6 +2,7 @@
 
 #include "channels/random.h"
 #include <gnuradio/streamcode/decoder.h>
+#include <gnuradio/streamcode/link/schedule.h>
 
 #include <nlohmann/json.hpp>
 
@@ -10,6 +11,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstring>
+#include <ctime>
 #include <functional>
 #include <map>
 
@@ -24,10 +26,30 @@ json measure_speed(const std::string& isal_path,
 json measure_growth(const code& c, size_t bytes);
 json soak(const code& c, uint64_t packets);
 
+json kernels_with_peers();
+json link_beside_reed_solomon(const std::string& isal_path);
+json link_by_schedule(const link::schedule& near,
+                      const link::schedule& far,
+                      const code& c);
+json link_growth();
+json link_worst_call(double deadline_ms, double overhead, double fade_ms);
+json link_soak(const link::schedule& table, uint64_t datagrams);
+
+//! How many times the program has called operator new.
+uint64_t allocations();
+
 inline double now_ns()
 {
     const auto now = std::chrono::steady_clock::now().time_since_epoch();
     return std::chrono::duration<double, std::nano>(now).count();
+}
+
+//! The time that this thread has run. It leaves out other programs, but is slow to read.
+inline double thread_ns()
+{
+    timespec t;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
+    return 1e9 * t.tv_sec + t.tv_nsec;
 }
 
 inline size_t heap_bytes()
@@ -72,12 +94,12 @@ public:
     void enter(const std::string& name, Step step)
     {
         d_contestants[name] = [step, next = size_t{ 0 }](size_t packets) mutable {
-            const double start = now_ns();
+            const double start = thread_ns();
             for (const size_t end = next + packets; next < end; next++) {
                 step(next);
                 asm volatile("" ::: "memory"); // each step must really write its output
             }
-            return (now_ns() - start) / packets;
+            return (thread_ns() - start) / packets;
         };
     }
 

@@ -61,10 +61,11 @@ void budget::earn(double nominal, double cost, double window_bytes, double now)
         std::min(saving_windows * share, std::max(most_windows_saved, 2 * share));
     if (!d_out.settings.overhead)
         nominal = std::min(nominal, cost); // a short header is no room on the path
+    const double most = windows * window_bytes + few_frames * std::min(1.0, 10 * share);
+
+    // The guarantee is an exception to the budget, so a long debt to it is forgiven.
     d_allowance =
-        std::clamp(d_allowance + (1 + share) * nominal - cost,
-                   -few_frames,
-                   windows * window_bytes + few_frames * std::min(1.0, 10 * share));
+        std::clamp(d_allowance + (1 + share) * nominal - cost, -window_bytes, most);
 }
 
 double budget::ceiling(double now) const

@@ -1,0 +1,102 @@
+// A long run of the link under loss, with restarts and changes, that watches the heap.
+
+#include "link_rig.h"
+
+namespace gr::streamcode::bench {
+namespace {
+
+class soaked_link
+{
+public:
+    explicit soaked_link(const link::schedule& table)
+        : d_table(std::make_shared<link::schedule>(table))
+    {
+        out.checks_all = true;
+    }
+
+    void step()
+    {
+        if (one_in(20'000))
+            restart();
+        if (one_in(2'000))
+            change();
+        const double then = d_now + d_random.next() % 1000 / 250.0;
+        for (std::optional<double> due; (due = d_sender.next_ms()) && *due < then;)
+            d_sender.poll(d_now = *due, d_forth);
+        const size_t most = one_in(10'000) ? link::max_datagram_bytes
+                            : one_in(8)    ? 1500
+                                           : 200;
+        d_sender.send(
+            out.source[d_number++], d_random.next() % (most + 1), d_now = then, d_forth);
+        receiver.reports(d_now, d_back);
+    }
+
+    link::receiver receiver{ { true, 0, {}, true } };
+    link_checker out;
+
+private:
+    bool one_in(uint64_t count) { return d_random.next() % count == 0; }
+
+    void restart()
+    {
+        link::sender_options options;
+        options.session = ++d_session;
+        d_sender = link::sender(options);
+        d_number = 0;
+    }
+
+    void change()
+    {
+        link::sender_settings settings;
+        settings.deadline_ms = 10 + d_random.next() % 100;
+        settings.overhead = d_random.next() % 100 / 100.0;
+        if (one_in(4))
+            settings.overhead = link::automatic;
+        settings.mtu = one_in(2) ? 1472 : link::min_mtu + d_random.next() % 2000;
+        settings.schedule = one_in(4) ? d_table : nullptr;
+        d_sender.change(settings);
+    }
+
+    const std::shared_ptr<const link::schedule> d_table;
+    random_source d_random{ 1 };
+    channels::erasure_process d_channel{ channels::gilbert_elliott(0.02, 0.25, 0.03), 0 };
+    link::sender d_sender;
+    uint32_t d_session = 0;
+    uint64_t d_number = 0;
+    double d_now = 0;
+    std::vector<uint8_t> d_report;
+
+    const link::frame_sink d_forth = [this](const uint8_t* frame, size_t bytes) {
+        if (!d_channel.next())
+            receiver.receive(frame, bytes, d_now, out);
+    };
+    const link::receiver::report_sink d_back =
+        [this](uint32_t, const uint8_t* report, size_t bytes) {
+            d_report.assign(report, report + bytes); // the answer may make the next one
+            if (!d_channel.next())
+                d_sender.feedback(d_report.data(), bytes, d_now, d_forth);
+        };
+};
+
+} // namespace
+
+json link_soak(const link::schedule& table, uint64_t datagrams)
+{
+    soaked_link soaked(table);
+    std::vector<size_t> heap(10);
+    for (size_t& mark : heap) {
+        for (uint64_t i = 0; i < datagrams / heap.size(); i++)
+            soaked.step();
+        mark = heap_bytes();
+    }
+    soaked.receiver.flush(soaked.out);
+    const link::receiver_stats s = soaked.receiver.stats();
+    require(soaked.out.delivered == s.received + s.recovered, "the counters are exact");
+    return { { "heap_bytes", heap },
+             { "received", s.received },
+             { "recovered", s.recovered },
+             { "lost", s.lost },
+             { "wrong", soaked.out.wrong } };
+}
+
+} // namespace gr::streamcode::bench
