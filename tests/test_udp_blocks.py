@@ -1,27 +1,18 @@
 """The UDP blocks, on loopback."""
 
-import socket
-
 import pmt
 import pytest
-from flowgraph import PATIENCE, Chain, pdu, post
+from flowgraph import Chain, pdu, post
+from gateways import udp
 from gnuradio import streamcode as sc
 from support import payloads
 
 LOOPBACK = "127.0.0.1"
 
 
-def bound_socket():
-    made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    made.bind((LOOPBACK, 0))
-    made.settimeout(PATIENCE)
-    return made
-
-
 def has_ipv6():
     try:
-        with socket.socket(socket.AF_INET6, socket.SOCK_DGRAM) as probe:
-            probe.bind(("::1", 0))
+        udp("::1").close()
     except OSError:
         return False
     return True
@@ -46,7 +37,7 @@ def test_a_reply_goes_to_its_origin_or_else_to_the_latest_sender():
     source = sc.udp_source(LOOPBACK, 0)
     chain = Chain(source)
     chain.run([b"nobody has sent yet"])
-    with bound_socket() as first, bound_socket() as second, chain.running():
+    with udp() as first, udp() as second, chain.running():
         for count, peer in enumerate((first, second), 1):
             peer.sendto(b"hello", (LOOPBACK, source.port()))
             chain.out.wait_for(count)
@@ -56,7 +47,7 @@ def test_a_reply_goes_to_its_origin_or_else_to_the_latest_sender():
 
 
 def test_a_sink_takes_replies_from_its_peer_alone():
-    with bound_socket() as peer, bound_socket() as stranger:
+    with udp() as peer, udp() as stranger:
         chain = Chain(sink := sc.udp_sink(*peer.getsockname()))
         with chain.running():
             stranger.sendto(b"strange", (LOOPBACK, sink.port()))
@@ -70,7 +61,7 @@ def test_a_sink_takes_replies_from_its_peer_alone():
 
 def test_what_the_kernel_dropped_is_counted_and_logged(capfd):
     source, sent = sc.udp_source(LOOPBACK, 0), 300
-    with bound_socket() as peer:
+    with udp() as peer:
         for _ in range(sent):
             peer.sendto(bytes(60_000), (LOOPBACK, source.port()))
     chain, dropped = Chain(source), source.stats().dropped

@@ -113,15 +113,25 @@ private:
     {
         if (d_record)
             d_record->note(p.session, p.number, 1, p.recovered);
+        const pmt::pmt_t metadata =
+            pmt::acons(d_number_key, from_count(p.number), shared_metadata(p));
+        publish(symbols().out, metadata, p.payload, p.bytes);
+    }
+
+    //! All but the number. Most datagrams share it with the one before.
+    const pmt::pmt_t& shared_metadata(const link::packet& p)
+    {
+        if (d_shared && d_shared_for == std::tie(p.context, p.session, p.recovered))
+            return d_shared;
         const pmt::pmt_t& recovered = symbols().recovered;
         pmt::pmt_t metadata = pmt::make_dict();
         if (p.context)
             metadata = without_keys(std::static_pointer_cast<pmt::pmt_base>(p.context),
                                     { d_session_key, d_number_key, recovered });
         metadata = pmt::acons(recovered, pmt::from_bool(p.recovered), metadata);
-        metadata = pmt::acons(d_number_key, from_count(p.number), metadata);
-        metadata = pmt::acons(d_session_key, from_count(p.session), metadata);
-        publish(symbols().out, metadata, p.payload, p.bytes);
+        d_shared = pmt::acons(d_session_key, from_count(p.session), metadata);
+        d_shared_for = { p.context, p.session, p.recovered };
+        return d_shared;
     }
 
     void on_lost(uint32_t session, uint64_t first, uint64_t count) override
@@ -149,6 +159,8 @@ private:
     double d_time_ms = 0; //!< as the receiver has been told
     size_t d_queued_in_time = 0;
     uint64_t d_corrupt = 0;
+    pmt::pmt_t d_shared;
+    std::tuple<std::shared_ptr<void>, uint32_t, bool> d_shared_for;
     std::unordered_map<uint32_t, pmt::pmt_t> d_newest;
     std::optional<channels::erasure_record> d_record;
 };
