@@ -1,0 +1,177 @@
+id: streamcode_link_sender
+label: Link Sender
+category: '[Streaming Codes]'
+flags: [python, cpp]
+
+parameters:
+-   id: deadline_ms
+    label: Deadline (ms)
+    dtype: real
+    default: '100'
+-   id: repair
+    label: Repair
+    dtype: enum
+    default: fixed
+    options: [fixed, auto, schedule, file]
+    option_labels: [Fixed overhead, Automatic, Schedule, Schedule file]
+-   id: overhead
+    label: Overhead
+    dtype: real
+    default: '0.5'
+    hide: ${ 'none' if repair == 'fixed' else 'all' }
+-   id: max_overhead
+    label: Max overhead
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if repair == 'auto' else 'all' }
+-   id: schedule
+    label: Schedule
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if repair == 'schedule' else 'all' }
+-   id: schedule_file
+    label: Schedule file
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if repair == 'file' else 'all' }
+-   id: mtu
+    label: MTU (bytes)
+    dtype: int
+    default: '1472'
+-   id: pad
+    label: Pad to MTU
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if pad else 'part' }
+-   id: link_id
+    label: Link ID
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if link_id else 'part' }
+-   id: key_file
+    label: Key file
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if key_file else 'part' }
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python reference]
+    option_attributes:
+        module: [streamcode, streamcode.reference]
+    hide: ${ 'part' if implementation == 'cpp' else 'none' }
+
+inputs:
+-   domain: message
+    id: in
+-   domain: message
+    id: feedback
+    optional: true
+
+outputs:
+-   domain: message
+    id: out
+-   domain: message
+    id: stats
+    optional: true
+
+asserts:
+- ${ streamcode.link.Sender(deadline_ms, mtu=mtu, link_id=link_id) }
+- ${ repair != 'fixed' or streamcode.link.Sender(overhead=overhead) }
+- ${ repair != 'auto' or streamcode.link.Sender(max_overhead=max_overhead) }
+- ${ repair != 'schedule' or schedule is not None or 'Type the ID of a Link Schedule into Schedule.' }
+- ${ repair != 'schedule' or streamcode.link.Sender(schedule=schedule) }
+- ${ repair != 'file' or schedule_file != '' or 'Choose a Schedule file.' }
+
+templates:
+    imports: |-
+        from gnuradio import streamcode
+        from gnuradio.streamcode import _companion
+        <%
+        try:
+            from gnuradio.streamcode._companion import adopt
+            adopt(id)
+        except ImportError:
+            pass
+        %>
+    make: |-
+        ${implementation.module}.link_sender(${deadline_ms}, \
+        % if repair == 'fixed':
+        ${overhead}\
+        % elif repair == 'auto':
+        'auto', max_overhead=${max_overhead}\
+        % elif repair == 'schedule':
+        schedule=${schedule}\
+        % else:
+        schedule=streamcode.link.Schedule.load(${schedule_file})\
+        % endif
+        , mtu=${mtu}, pad=${pad}, link_id=${link_id}, key_file=${key_file})
+    callbacks:
+    - set_deadline_ms(${deadline_ms})
+    - set_mtu(${mtu})
+    - |-
+        % if repair == 'fixed':
+        set_overhead(${overhead})\
+        % elif repair == 'auto':
+        set_max_overhead(${max_overhead})\
+        % elif repair == 'schedule':
+        set_schedule(${schedule})\
+        % else:
+        set_schedule(streamcode.link.Schedule.load(${schedule_file}))\
+        % endif
+
+cpp_templates:
+    includes: ['#include <gnuradio/streamcode/link_sender.h>']
+    packages: [gnuradio-streamcode REQUIRED COMPONENTS blocks]
+    link: ['gnuradio::gnuradio-streamcode']
+    declarations: streamcode::link_sender::sptr ${id};
+    make: |-
+        <%! from gnuradio.streamcode._companion.cpp import flag, text %>\
+        {
+            streamcode::link::sender_options options;
+            options.deadline_ms = ${deadline_ms};
+        % if repair == 'fixed':
+            options.overhead = ${overhead};
+        % elif repair == 'auto':
+            options.overhead = streamcode::link::automatic;
+            options.max_overhead = ${max_overhead};
+        % elif repair == 'schedule':
+        #error "C++ cannot make a schedule. Save it in Python, and choose Schedule file."
+        % else:
+            options.schedule = std::make_shared<streamcode::link::schedule>(
+                streamcode::link::schedule::load(${text(schedule_file)}));
+        % endif
+            options.mtu = ${mtu};
+            options.pad = ${flag(pad)};
+            options.link_id = ${link_id};
+            if (const std::string path_ = ${text(key_file)}; !path_.empty())
+                options.key = streamcode::link::load_key(path_);
+            this->${id} = streamcode::link_sender::make(options);
+        }
+    callbacks:
+    - set_deadline_ms(${deadline_ms})
+    - set_mtu(${mtu})
+    - set_overhead(${overhead if repair == 'fixed' else 'streamcode::link::automatic'})
+    - set_max_overhead(${max_overhead if repair == 'auto' else 1})
+
+documentation: |-
+    Takes datagrams of up to 65,507 bytes, and sends them at once, with repair frames among them. A Link Receiver needs no settings but the same Link ID and key.
+
+    Deadline: all repair for a datagram is sent within this, from 1 to 10,000 ms.
+    Fixed overhead: 0.5 spends 50% more bytes.
+    Automatic: the sender chooses the overhead, up to Max overhead. Connect the receiver's report to feedback.
+    Schedule: frames follow the table of a Link Schedule, or of its file. C++ output needs the file.
+    MTU: the largest frame. Larger datagrams are split.
+    Pad to MTU: for a modem that takes frames of one size.
+    Link ID: keeps apart links that share a channel.
+    Key file: encrypts and authenticates every frame. `gr_streamcode keygen FILE` writes one.
+
+    The deadline, the overhead, the schedule and the MTU can follow sliders.
+
+    stats: a dictionary of figures, within 100 ms of any change.
+
+file_format: 1
