@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import pmt
@@ -10,13 +11,30 @@ from gnuradio import blocks, gr, pdu
 from gnuradio import streamcode as sc
 from timing import alternate, seconds
 
-PACKET_BYTES = 1200
+PACKET_BYTES, DATAGRAM_BYTES = 1200, 1316
 CHANNEL = sc.channels.GilbertElliott(5e-4, 0.5, 0.005)
 
 
 def pdu_seconds() -> list[float]:
-    code, packets = sc.design(4, 8, 11), 40_000
-    message = pmt.cons(pmt.make_dict(), pmt.make_u8vector(PACKET_BYTES, 7))
+    code = sc.design(4, 8, 11)
+    return _beside_pdu_set(
+        lambda: [sc.pdu_encoder(code), sc.pdu_erasure_channel(CHANNEL), sc.pdu_decoder(code)],
+        PACKET_BYTES,
+    )
+
+
+def link_seconds() -> list[float]:
+    """At an overhead of 0.25 and 2% loss in bursts."""
+    bursts = sc.channels.GilbertElliott(0.01, 0.5, 0)
+    return _beside_pdu_set(
+        lambda: [sc.link_sender(100, 0.25), sc.pdu_erasure_channel(bursts), sc.link_receiver()],
+        DATAGRAM_BYTES,
+    )
+
+
+def _beside_pdu_set(make_chain: Callable[[], list[Any]], packet_bytes: int) -> list[float]:
+    packets = 40_000
+    message = pmt.cons(pmt.make_dict(), pmt.make_u8vector(packet_bytes, 7))
 
     def run(chain: list[Any], inlet: str, outlet: str) -> float:
         graph = gr.top_block()
@@ -25,15 +43,14 @@ def pdu_seconds() -> list[float]:
         for block in chain:
             block.set_log_level("error")
         # All is queued beforehand, so that no source is part of the time.
-        port = pmt.intern(inlet)
+        first, port = chain[0].to_basic_block(), pmt.intern(inlet)
         for _ in range(packets):
-            chain[0]._post(port, message)
-        chain[0]._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+            first._post(port, message)
+        first._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
         return seconds(graph.run) / packets
 
     def ours() -> float:
-        chain = [sc.pdu_encoder(code), sc.pdu_erasure_channel(CHANNEL), sc.pdu_decoder(code)]
-        taken = run(chain, "in", "out")
+        taken = run(chain := make_chain(), "in", "out")
         _require_all(chain[-1].stats(), packets)
         return taken
 
@@ -62,6 +79,6 @@ def stream_seconds() -> list[float]:
     return alternate(ours, lambda: run([blocks.copy(1) for _ in range(3)]), rounds=15)
 
 
-def _require_all(stats: sc.DecoderStats, packets: int) -> None:
+def _require_all(stats: sc.DecoderStats | sc.link.ReceiverStats, packets: int) -> None:
     if stats.received + stats.recovered + stats.lost < packets or not stats.recovered:
         raise RuntimeError(f"The chain did not carry {packets} packets: {stats}")

@@ -6,11 +6,10 @@ application -> :5000 send -> lossy link -> :6000 receive -> :5002 application
 import argparse
 import contextlib
 
-from gnuradio import gr, network
+from gnuradio import gr
 from gnuradio import streamcode as sc
 
 PORTS = {"send": (5000, 6000), "receive": (6000, 5002)}
-ANY_SIZE = 65536  # socket_pdu cuts datagrams to its MTU without a word
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("role", choices=PORTS)
@@ -22,20 +21,21 @@ options = parser.parse_args()
 listen_port = options.listen_port or PORTS[options.role][0]
 to_port = options.to_port or PORTS[options.role][1]
 
-code = sc.design(a=4, b=8, tau=11)
-sending = options.role == "send"
-coder = (
-    sc.pdu_encoder(code, mtu=1472, idle_ms=50) if sending else sc.pdu_decoder(code, timeout_ms=500)
-)
-inlet = network.socket_pdu("UDP_SERVER", options.listen_host, str(listen_port), ANY_SIZE)
-outlet = network.socket_pdu("UDP_CLIENT", options.to_host, str(to_port), ANY_SIZE)
-
+inlet = sc.udp_source(options.listen_host, listen_port)
+outlet = sc.udp_sink(options.to_host, to_port)
 graph = gr.top_block()
-graph.msg_connect(inlet, "pdus", coder, "in")
-graph.msg_connect(coder, "out", outlet, "pdus")
+end: sc.link_sender | sc.link_receiver
+if options.role == "send":
+    end = sc.link_sender(deadline_ms=100, overhead=0.5)
+    graph.msg_connect(outlet, "out", end, "feedback")
+else:
+    end = sc.link_receiver(report=True)
+    graph.msg_connect(end, "report", inlet, "in")
+graph.msg_connect(inlet, "out", end, "in")
+graph.msg_connect(end, "out", outlet, "in")
 graph.start()
 with contextlib.suppress(KeyboardInterrupt, EOFError):
-    input(f"Datagrams of up to {code.max_payload(1472)} bytes fit. Press Enter to quit: ")
+    input("Press Enter to quit: ")
 graph.stop()
 graph.wait()
-print(coder.stats())
+print(end.stats())
