@@ -16,6 +16,7 @@ from link_support import (
     each_implementation,
     each_pairing,
     either,
+    erase_data,
     erase_if,
     fade,
     jitter,
@@ -136,10 +137,18 @@ def test_never_more_bytes_go_back_than_came(ends, key, loss):
     link = Link(sender, receiver, [lose(loss)], [erase_if(lambda report: True)])
     link.stream(100, (0,), every_ms=20).settle()
     assert link.reports
-    assert max(len(report.data) for report in link.reports) <= 64
     for count, report in enumerate(link.reports, 1):
         came = sum(len(frame.data) for frame in link.arrivals if frame.arrives_ms <= report.sent_ms)
         assert sum(len(each.data) for each in link.reports[:count]) <= came
+
+
+@each_implementation
+@pytest.mark.parametrize(("mtu", "longest"), [(64, 64), (100, 100), (1472, 256)])
+def test_a_report_that_asks_for_much_is_no_longer_than_the_frames(ends, mtu, longest):
+    sender, receiver = ends.Sender(overhead=0, mtu=mtu, pad=True), ends.Receiver(report=True)
+    link = Link(sender, receiver, [erase_data(every=2)], [erase_if(lambda report: True)])
+    link.stream(600, (10,), every_ms=0.01).wait(10)
+    assert longest - 2 <= max(len(report.data) for report in link.reports) <= longest
 
 
 @each_pairing

@@ -15,6 +15,7 @@ struct peer {
 
     reporter reports{};
     std::vector<uint8_t> report{}; //!< made, and not yet handed over
+    size_t longest_frame = 0;
 
     std::vector<uint8_t> parts{}; //!< of a repair frame, so far
     uint32_t parts_serial = 0;

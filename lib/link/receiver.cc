@@ -12,6 +12,7 @@ namespace {
 const std::shared_ptr<void> no_context;
 
 constexpr size_t max_joined_bytes = 2 * max_mtu; //!< of a body in parts
+constexpr size_t max_report_bytes = 256;
 
 //! What became of a frame, and whose it was if a session has taken it.
 struct fate {
@@ -46,6 +47,7 @@ public:
         const bool is_news = taker && d_peers.note_frame(*taker);
         if (taker) {
             counts.spent.add(frame.size, 0, a.now);
+            taker->longest_frame = std::max(taker->longest_frame, frame.size);
             taker->reports.note_frame(taker->data, frame.size, is_news, a.now);
         }
         poll(a.now, a);
@@ -178,8 +180,9 @@ private:
         if (report_ms(p) > now || !p.reports.make(p.data, now, d_report))
             return;
 
-        // The way back may be narrow, so a report asks for what the least MTU holds.
-        d_report.trim(d_link.room(min_mtu));
+        // The way back may be narrow, but is taken to be as wide as the way here.
+        d_report.trim(
+            d_link.room(std::clamp(p.longest_frame, min_mtu, max_report_bytes)));
         uint8_t* const body = d_report_bytes.data() + envelope::margin;
         field_writer fields{ body };
         d_report.write(fields);
@@ -199,7 +202,7 @@ private:
     std::vector<uint8_t> d_plain;
     repair_body d_repair{};
     report_body d_report{};
-    std::array<uint8_t, min_mtu + 2 * envelope::margin> d_report_bytes;
+    std::array<uint8_t, max_report_bytes + 2 * envelope::margin> d_report_bytes;
 };
 
 receiver::receiver(const receiver_options& options)

@@ -13,7 +13,7 @@ from .session import Session
 
 ASKING_MS, STATUS_MS = 5, 100
 """The time between reports while symbols are short, and while they are not."""
-SMALLEST_MTU, MOST_WANTED = 64, 256
+SMALLEST_MTU, LONGEST_REPORT, MOST_WANTED = 64, 256, 256
 
 
 class Reporter:
@@ -24,6 +24,7 @@ class Reporter:
         self.next_ms, self.reported_at = NEVER, -NEVER
         self.echo, self.echo_at = 0, self.clock.now
         self.allowance = self.missed = 0
+        self.mtu = SMALLEST_MTU  # the way back is taken to be as wide as the way here
 
     def note_data(self, end: int) -> None:
         if end > self.echo:
@@ -31,6 +32,7 @@ class Reporter:
 
     def note_frame(self, size: int, is_news: bool) -> None:
         self.allowance += size
+        self.mtu = min(max(self.mtu, size), LONGEST_REPORT)
         if is_news:
             pause = ASKING_MS if self.session.missed > self.missed else STATUS_MS
             self.next_ms = min(self.next_ms, self.reported_at + pause)
@@ -41,7 +43,7 @@ class Reporter:
         s, now = self.session, self.clock.now
         wanted, held = runs_of(self._short_of()), int(10 * (now - self.echo_at))
         report = Report(s.name, s.head, self.echo, held, s.missed, s.lost, wanted)
-        room = SMALLEST_MTU - self.envelope.margin(SMALLEST_MTU)  # the way back may be narrow
+        room = self.mtu - self.envelope.margin(self.mtu)
         while len(report.write()) > room and len(report.wanted) > 1:
             report = replace(report, wanted=report.wanted[:-1])
 
