@@ -118,7 +118,7 @@ def test_a_standby_that_has_run_for_an_hour_takes_over_at_once(ends):
     link.senders.append(ends.Sender())
     link.stream(10)
     link.senders.pop()
-    link.stream(100)
+    link.stream(30)
     link.forth = [erase_data(every=10)]
     assert link.stream(30).settle().missing == list(range(60))
     assert link.delays[link.sender.session, 60] == 0

@@ -2,61 +2,54 @@
 // one that has no checksum, every packet must be right and come once. After that, the
 // decoder must merely survive and count.
 
-#include "support.h"
+#include "fuzz_support.h"
 #include "wire/frame.h"
 
-#include <fuzzer/FuzzedDataProvider.h>
-
-#include <cstdlib>
 #include <map>
 
 namespace gr::streamcode::testing {
 namespace {
 
-void require(bool holds)
-{
-    if (!holds)
-        std::abort();
-}
-
 class link : decoder::listener
 {
 public:
-    link(FuzzedDataProvider& script, const code& c)
-        : d_script(script),
+    link(script& s, const code& c)
+        : d_script(s),
           d_code(c),
-          d_checksum(script.ConsumeBool()),
-          d_decoder(c, script.ConsumeBool())
+          d_checksum(s.ConsumeBool()),
+          d_decoder(c, s.ConsumeBool())
     {
         restart();
     }
 
     void step()
     {
-        switch (below(16)) {
+        switch (d_script.below(16)) {
         case 0:
             return restart();
         case 1:
             return d_decoder.flush(*this);
         case 2:
-            return give(d_frames.empty() ? bytes{} : d_frames[below(d_frames.size())]);
+            return give(d_frames.empty() ? bytes{}
+                                         : d_frames[d_script.below(d_frames.size())]);
         case 3:
             return give(damaged(next_frame()));
         case 4:
             return give(forged(next_frame()));
         case 5:
             d_honest = false;
-            return give(d_script.ConsumeBytes<uint8_t>(below(80)));
+            return give(d_script.ConsumeBytes<uint8_t>(d_script.below(80)));
         case 6:
             return give(d_frames.emplace_back(encode_filler(*d_encoder)));
         case 7: // a stretch of the past, in order
-            for (size_t i = below(d_frames.size() + 1), left = below(64);
+            for (size_t i = d_script.below(d_frames.size() + 1),
+                        left = d_script.below(64);
                  i < d_frames.size() && left-- > 0;
                  i++)
                 give(d_frames[i]);
             return;
         case 8:
-            for (size_t outage = below(64); outage > 0; outage--)
+            for (size_t outage = d_script.below(64); outage > 0; outage--)
                 next_frame();
             return;
         case 9:
@@ -72,22 +65,18 @@ public:
     {
         d_decoder.flush(*this);
         const decoder_stats& s = d_decoder.stats();
-        require(frames_counted(s) == d_given);
-        require(s.received + s.recovered == d_delivered && s.lost == d_lost);
+        REQUIRE(frames_counted(s) == d_given);
+        REQUIRE(s.received + s.recovered == d_delivered && s.lost == d_lost);
     }
 
 private:
-    size_t below(size_t bound)
-    {
-        return d_script.ConsumeIntegralInRange<size_t>(0, bound - 1);
-    }
-
     void restart()
     {
         d_session++;
         const uint32_t starts[] = { 0, 0, 5000, UINT32_MAX - 5 };
-        d_encoder.emplace(d_code,
-                          encoder_options{ d_checksum, 0, d_session, starts[below(4)] });
+        d_encoder.emplace(
+            d_code,
+            encoder_options{ d_checksum, 0, d_session, starts[d_script.below(4)] });
     }
 
     bytes next_frame()
@@ -101,8 +90,9 @@ private:
     bytes damaged(bytes frame)
     {
         d_honest &= d_checksum;
-        frame[below(frame.size())] ^= below(256);
-        frame.resize(d_script.ConsumeBool() ? frame.size() : below(2 * frame.size()));
+        frame[d_script.below(frame.size())] ^= d_script.below(256);
+        frame.resize(d_script.ConsumeBool() ? frame.size()
+                                            : d_script.below(2 * frame.size()));
         return frame;
     }
 
@@ -127,13 +117,13 @@ private:
     {
         d_delivered++;
         const int copies_left = d_undelivered[bytes(p.payload, p.payload + p.bytes)]--;
-        require(0 <= p.delay && p.delay <= d_code.tau() &&
+        REQUIRE(0 <= p.delay && p.delay <= d_code.tau() &&
                 (copies_left > 0 || !d_honest));
     }
 
     void on_lost(uint32_t, uint64_t count) override { d_lost += count; }
 
-    FuzzedDataProvider& d_script;
+    script& d_script;
     const code& d_code;
     const bool d_checksum;
     decoder d_decoder;
@@ -158,7 +148,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
                                   random_code(random, 2, 4, 5, 1),
                                   random_code(random, 2, 3, 4, 2),
                                   random_code(random, 4, 8, 11, 1) };
-    FuzzedDataProvider script(data, size);
+    testing::script script(data, size);
     testing::link link(script, codes[script.ConsumeIntegralInRange(0, 3)]);
     while (script.remaining_bytes() > 0)
         link.step();

@@ -12,14 +12,6 @@ namespace {
 
 const std::string golden = GOLDEN_DIR "/";
 
-bytes from_hex(const std::string& hex)
-{
-    bytes decoded;
-    for (size_t i = 0; i < hex.size(); i += 2)
-        decoded.push_back(std::stoi(hex.substr(i, 2), nullptr, 16));
-    return decoded;
-}
-
 TEST_CASE("the golden frames are written and read")
 {
     std::ifstream file(golden + "frames.json");

@@ -5,13 +5,6 @@
 
 #include <doctest/doctest.h>
 
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#include <sanitizer/allocator_interface.h>
-#define CAN_COUNT_ALLOCATIONS
-#endif
-#endif
-
 namespace gr::streamcode::testing {
 namespace {
 
@@ -93,7 +86,7 @@ TEST_CASE("a lost run across the wrap is reported once, and whole")
     CHECK(d.stats().lost >= 28);
 }
 
-#ifdef CAN_COUNT_ALLOCATIONS
+#ifdef CAN_WATCH_MEMORY
 size_t allocations = 0;
 
 TEST_CASE("a warm codec allocates nothing, even for new patterns and two senders")

@@ -4,6 +4,13 @@
 #include <gnuradio/streamcode/decoder.h>
 #include <gnuradio/streamcode/encoder.h>
 
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#include <sanitizer/allocator_interface.h>
+#define CAN_WATCH_MEMORY
+#endif
+#endif
+
 namespace gr::streamcode::testing {
 
 using bytes = std::vector<uint8_t>;
@@ -14,6 +21,14 @@ inline bytes random_bytes(random_source& random, size_t count)
     for (uint8_t& byte : made)
         byte = random.next();
     return made;
+}
+
+inline bytes from_hex(const std::string& hex)
+{
+    bytes decoded;
+    for (size_t i = 0; i < hex.size(); i += 2)
+        decoded.push_back(std::stoi(hex.substr(i, 2), nullptr, 16));
+    return decoded;
 }
 
 //! Any matrix will do for the codec. This one has its share of zeros and ones.

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "support.h"
+
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#define REQUIRE(condition)                                                               \
+    ((condition) ? void()                                                                \
+                 : (std::fputs("Broken: " #condition "\n", stderr), std::abort()))
+
+namespace gr::streamcode::testing {
+
+//! The fuzzer's bytes, as choices.
+struct script : FuzzedDataProvider {
+    using FuzzedDataProvider::FuzzedDataProvider;
+
+    uint64_t below(uint64_t bound)
+    {
+        return ConsumeIntegralInRange<uint64_t>(0, bound - 1);
+    }
+
+    template <class Value>
+    Value one_of(std::initializer_list<Value> values)
+    {
+        return values.begin()[below(values.size())];
+    }
+
+    //! Mostly near \p usual, and now and then anything that a varint holds.
+    uint64_t around(uint64_t usual)
+    {
+        if (below(32) == 31)
+            return ((uint64_t{ 1 } << below(49)) + below(3) - 1);
+        return usual + 8 - std::min(usual + 8, below(24));
+    }
+
+    //! With some bytes changed, and perhaps cut or extended.
+    bytes damaged(bytes b)
+    {
+        for (int count = 1 + below(2); count > 0 && !b.empty(); count--)
+            b[below(std::min<size_t>(b.size(), ConsumeBool() ? 24 : b.size()))] ^=
+                below(256);
+        b.resize(below(4) ? b.size() : below(2 * b.size() + 1));
+        return b;
+    }
+};
+
+} // namespace gr::streamcode::testing
