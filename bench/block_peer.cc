@@ -19,7 +19,7 @@ block_peer::block_peer(const isal_library& isal) : d_isal(isal)
 void block_peer::step()
 {
     const size_t place = d_sent % k;
-    std::memcpy(d_kept[place], d_source[d_sent], bytes);
+    std::memcpy(d_kept[place], d_source[d_sent], d_bytes);
     transmit(place, d_source[d_sent]);
     if (place == k - 1) {
         d_isal.encode(stride, k, n - k, d_tables.data(), &d_kept[0], &d_kept[k]);
@@ -41,18 +41,19 @@ void block_peer::transmit(size_t place, const uint8_t* payload)
 {
     uint8_t* const frame = d_frame.data();
     frame[0] = place;
-    std::memcpy(frame + header, payload, bytes);
-    put<4>(frame + header + bytes, crc32(frame, header + bytes));
+    std::memcpy(frame + header, payload, d_bytes);
+    put<4>(frame + header + d_bytes, crc32(frame, header + d_bytes));
     if (!d_loss.next())
         receive(frame);
 }
 
 void block_peer::receive(const uint8_t* frame)
 {
-    if (get<4>(frame + header + bytes) != crc32(frame, header + bytes) || d_count == k)
+    if (get<4>(frame + header + d_bytes) != crc32(frame, header + d_bytes) ||
+        d_count == k)
         return;
     const size_t place = frame[0];
-    std::memcpy(d_received[place], frame + header, bytes);
+    std::memcpy(d_received[place], frame + header, d_bytes);
     d_has[place] = true;
     d_delivered += place < k;
     if (++d_count == k && place >= k)
@@ -96,7 +97,7 @@ void block_peer::decode()
     d_isal.encode(stride, k, losses, d_decoding_tables.data(), in.data(), out.data());
 
     for (size_t r = 0; r < losses; r++)
-        d_wrong += std::memcmp(out[r], d_source[d_sent / k * k + lost[r]], bytes) != 0;
+        d_wrong += std::memcmp(out[r], d_source[d_sent / k * k + lost[r]], d_bytes) != 0;
     d_delivered += losses;
 }
 

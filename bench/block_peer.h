@@ -27,14 +27,16 @@ public:
     double finish() const;
 
 private:
-    static constexpr size_t k = 40, n = 50, header = 12, bytes = usual_datagram_bytes;
-    static constexpr size_t stride = (bytes + 63) / 64 * 64;
+    static constexpr size_t k = 40, n = 50, header = 12;
+    static constexpr size_t stride = (usual_datagram_bytes + 63) / 64 * 64;
 
     void transmit(size_t place, const uint8_t* payload);
     void receive(const uint8_t* frame);
     void decode();
 
     const isal_library d_isal;
+    size_t d_bytes =
+        usual_datagram_bytes; //!< a constant would get a slower, inlined copy
     datagram_source d_source;
     drawn_loss d_loss;
     uint64_t d_sent = 0, d_delivered = 0, d_wrong = 0;

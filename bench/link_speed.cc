@@ -100,7 +100,7 @@ json link_by_schedule(const link::schedule& near,
     };
     // The far table's deadline of slots passes well within the 100 ms of the sender's.
     const double pace = 20'000;
-    link_rig taps(following(near), 400), short_fades(following(near), 400, fading(near)),
+    link_rig taps(following(near), 400), short_fades(following(near), pace, fading(near)),
         long_fades(following(far), pace, fading(far));
     diagonal_rig diagonal(c);
     rig_race r;

@@ -209,7 +209,7 @@ void session::assemble(uint64_t index, const arrival& a)
 }
 
 //! The symbols from a start to an end, if all are known.
-std::optional<run> session::block_around(uint64_t index) const
+inline std::optional<run> session::block_around(uint64_t index) const
 {
     run block{ index, index + 1 };
     const auto grows_across = [&](uint64_t seam) {
@@ -231,7 +231,7 @@ std::optional<run> session::block_around(uint64_t index) const
 }
 
 //! From a block's last two bytes. No true sender's block is without one.
-std::optional<uint64_t> session::number_of(run block) const
+inline std::optional<uint64_t> session::number_of(run block) const
 {
     size_t bytes = 0;
     uint16_t low_bits = 0;

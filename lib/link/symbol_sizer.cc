@@ -24,6 +24,9 @@ constexpr double least_gain = 0.04;
 
 void symbol_sizer::note(size_t bytes, size_t limit, const company& window)
 {
+    d_alike = bytes == d_sizes[(d_count - 1) % d_sizes.size()] ? d_alike + 1 : 1;
+    if (d_alike > 2 * d_sizes.size() && bytes <= d_piece_bytes && d_piece_bytes <= limit)
+        return; // equal frames that stay whole leave nothing to choose
     d_sizes[d_count++ % d_sizes.size()] = bytes;
     d_fresh_frames++;
     d_fresh_bytes += bytes;

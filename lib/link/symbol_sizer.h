@@ -40,6 +40,7 @@ private:
 
     std::array<uint32_t, 128> d_sizes{}; //!< a ring
     size_t d_count = 0;
+    size_t d_alike = 0; //!< the latest frames that had one size
     size_t d_piece_bytes = 0, d_typical_bytes = 0;
     size_t d_fresh_frames = 0, d_fresh_bytes = 0, d_judged_bytes = 0;
 };

@@ -25,8 +25,6 @@ transmitter::transmitter(const sender_options& options)
 {
 }
 
-double transmitter::horizon_ms() const { return 0.98 * std::floor(settings.deadline_ms); }
-
 size_t transmitter::width_of(const std::vector<uint64_t>& terms) const
 {
     uint32_t width = 0;
@@ -108,7 +106,14 @@ size_t transmitter::send_repair(const recipe& r,
                                 size_t rows,
                                 const call& c)
 {
-    const size_t width = width_of(terms);
+    size_t width = 0;
+    d_summands.resize(terms.size());
+    for (size_t i = 0; i < terms.size(); i++) {
+        const symbol& s = d_symbols[terms[i]];
+        d_summands[i].data = s.data();
+        d_summands[i].bytes = padded(s.size);
+        width = std::max<size_t>(width, s.size);
+    }
     static_cast<position&>(d_repair) = next_position();
     d_repair.rtt_ms = std::ceil(stats.rtt_ms);
     d_told_rtt_at = d_repair.rtt_ms > 0 ? c.now : d_told_rtt_at;
@@ -119,11 +124,10 @@ size_t transmitter::send_repair(const recipe& r,
     uint8_t* const body = body_of(recipe_bytes + rows * width + padded(1));
     field_writer fields{ body };
     d_repair.write(fields);
-    d_summands.resize(terms.size());
     for (size_t row = 0; row < rows; row++, fields.at += width) {
         const uint8_t* factors = r.row(row, terms.size(), d_factors);
         for (size_t i = 0; i < terms.size(); i++)
-            d_summands[i] = d_symbols[terms[i]].times(factors[i], d_kernel);
+            d_summands[i].table = d_kernel.table(factors[i]);
         d_kernel.sum(d_summands.data(), terms.size(), fields.at, padded(width));
     }
 

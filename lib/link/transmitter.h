@@ -27,7 +27,7 @@ public:
     const bool pad;
 
     //! How long after a datagram its repair may go: the deadline, less room for jitter.
-    double horizon_ms() const;
+    double horizon_ms() const { return 0.98 * int(settings.deadline_ms); }
 
     //! The symbols that can still be summed.
     uint64_t oldest() const { return d_symbols.first(); }

@@ -11,6 +11,9 @@ constexpr double lane_symbols = 256, lane_bytes = 128'000;
 //! Lanes merge again only well below that, since each change weakens one window's sums.
 constexpr double merging_load = 0.4;
 
+//! With so many, each lane gets two frames in a row, and is fetched from memory once.
+constexpr size_t lanes_past_cache = 16;
+
 constexpr size_t usual_header_bytes = 25, sparse_frames = 2;
 
 } // namespace
@@ -78,7 +81,7 @@ size_t window::send_standing(const call& c)
     while (d_lanes > 1 && load < merging_load * d_lanes)
         d_lanes /= 2;
     do
-        select_lane(d_turn++ & (d_lanes - 1));
+        select_lane(d_turn++ >> (d_lanes >= lanes_past_cache) & (d_lanes - 1));
     while (d_terms.empty());
     return send_sums(std::min(d_terms.size(), d_out.pad ? max_terms : usual_rows()), c);
 }
@@ -102,7 +105,7 @@ void window::select(const std::vector<run>& runs)
 void window::list_terms()
 {
     d_recipe.symbols(d_terms);
-    d_width = d_out.width_of(d_terms);
+    d_width = d_terms.size() == entries.size() ? widest() : d_out.width_of(d_terms);
 }
 
 size_t window::rows_that_fit() const
@@ -115,8 +118,11 @@ size_t window::rows_that_fit() const
 size_t window::send_sums(size_t rows, const call& c)
 {
     rows = std::min(rows, rows_that_fit());
-    for (const uint64_t term : d_terms)
-        entries[term].needs -= std::min<size_t>(entries[term].needs, rows);
+    while (d_needy < entries.end() &&
+           (d_needy < entries.first() || !entries[d_needy].needs))
+        d_needy++;
+    for (auto term = d_terms.rbegin(); term != d_terms.rend() && *term >= d_needy; ++term)
+        entries[*term].needs -= std::min<size_t>(entries[*term].needs, rows);
     const size_t bytes = d_out.send_repair(d_recipe, d_terms, rows, c);
     d_recipe.seed = (d_recipe.seed + rows) % recipe::seeds;
     return bytes;

@@ -19,7 +19,10 @@ public:
         float earned = 0; //!< bytes of standing repair
     };
 
-    explicit window(transmitter& t) : entries(t.head()), d_out(t), d_widest(t.head()) {}
+    explicit window(transmitter& t)
+        : entries(t.head()), d_out(t), d_widest(t.head()), d_needy(t.head())
+    {
+    }
 
     ring<entry> entries; //!< by the numbers of the symbols
 
@@ -59,6 +62,7 @@ private:
     transmitter& d_out;
     size_t d_bytes = 0, d_frames = 0, d_squares = 0; //!< the last, of symbols in a frame
     uint64_t d_widest;                               //!< the newest such symbol
+    uint64_t d_needy;                                //!< no older symbol needs a sum
     size_t d_lanes = 1, d_turn = 0;
 
     recipe d_recipe;

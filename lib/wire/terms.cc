@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace gr::streamcode::link {
 namespace {
@@ -74,17 +75,22 @@ size_t lane_of(uint64_t symbol, size_t lanes)
 void recipe::symbols(std::vector<uint64_t>& out) const
 {
     const uint8_t* turns = drawn();
-    const int shift = __builtin_ctzll(lanes);
+    const uint64_t shift = __builtin_ctzll(lanes), mask = lanes - 1, own = lane;
+    const auto member = [=](uint64_t group) {
+        return group << shift | ((own ^ turns[group % draws]) & mask);
+    };
     out.clear();
     for (const run& r : runs) {
-        for (uint64_t group = r.first >> shift; group << shift < r.end; group++) {
-            const uint64_t symbol =
-                group << shift | ((lane ^ turns[group % draws]) & (lanes - 1));
-            if (r.first <= symbol && symbol < r.end)
-                out.push_back(symbol);
-            if (out.size() > max_terms)
-                return;
-        }
+        uint64_t first = r.first >> shift, end = ((r.end - 1) >> shift) + 1;
+        first += member(first) < r.first;
+        end -= first < end && member(end - 1) >= r.end;
+        const size_t before = out.size();
+        out.resize(std::min(before + (end - first), max_terms + 1));
+        if (mask == 0)
+            std::iota(out.begin() + before, out.end(), first);
+        else
+            std::generate(
+                out.begin() + before, out.end(), [&] { return member(first++); });
     }
 }
 
