@@ -51,6 +51,7 @@ def codec(native: Native) -> Table:
 def blocks(native: Native) -> Table:
     yield ["Chain", "Beside", "Target", "Ratio", "Packets a second"]
     for chain, beside, target, measure in (
+        ("Link sender, channel, receiver", "three `pdu_set`", 0.8, flowgraphs.link_seconds),
         ("PDU encoder, channel, decoder", "three `pdu_set`", 0.8, flowgraphs.pdu_seconds),
         ("Stream encoder, channel, decoder", "three `copy`", 0.5, flowgraphs.stream_seconds),
     ):

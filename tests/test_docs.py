@@ -43,6 +43,10 @@ def test_the_docstrings_run():
     assert sum(result.attempted for result in results) > 10
 
 
+def anchor_of(heading):
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
@@ -50,10 +54,11 @@ def test_links_lead_somewhere():
             assert target.exists(), (page.name, path)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+                assert anchor in map(anchor_of, headings)
 
 
 def test_every_public_name_is_documented():
-    text = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "blocks.md"))
-    for name in sc.__all__ + sc.channels.__all__:
+    pages = ("python.md", "blocks.md", "link-blocks.md")
+    text = "".join((ROOT / "docs" / name).read_text() for name in pages)
+    for name in sc.__all__ + sc.channels.__all__ + sc.link.__all__:
         assert re.search(rf"[`.]{name}\b", text), name

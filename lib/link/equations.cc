@@ -13,6 +13,9 @@ constexpr size_t work_per_term = 64;
 //! An equation may keep room for this many terms, whether it needs it or not.
 constexpr size_t usual_terms = 512;
 
+//! One wide symbol widens every sum that holds it. Past this, such sums are dropped.
+constexpr size_t max_lent_bytes = 96 << 20;
+
 } // namespace
 
 size_t equations::add(const std::vector<term>& unknowns,
@@ -125,7 +128,7 @@ void equations::eliminate(const row& fresh)
             });
         if (held == r->terms.end() || held->symbol != pivot)
             continue;
-        if (d_total_terms > max_total_terms) {
+        if (d_total_terms > max_total_terms || d_pool.lent_bytes() > max_lent_bytes) {
             d_dropped++;
             retire(*r);
             continue;

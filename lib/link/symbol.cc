@@ -6,7 +6,7 @@ namespace gr::streamcode::link {
 namespace {
 
 //! With no limit, each size in turn could keep all the memory that it ever had.
-constexpr size_t spare_allowance = 4 << 20;
+constexpr size_t spare_allowance = 4 << 20, max_spare_bytes = 32 << 20;
 
 int size_class(size_t bytes) { return bytes <= 64 ? 0 : 58 - __builtin_clzll(bytes - 1); }
 
@@ -32,7 +32,8 @@ void symbol_pool::give_back(symbol& s)
 {
     const size_t bytes = s.memory.size();
     d_lent -= bytes;
-    if (bytes > 0 && d_spare_bytes < d_lent + spare_allowance) {
+    if (bytes > 0 &&
+        d_spare_bytes < std::min(d_lent + spare_allowance, max_spare_bytes)) {
         d_spare[size_class(bytes)].push_back(std::move(s.memory));
         d_spare_bytes += bytes;
     }
