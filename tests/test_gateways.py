@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from gateways import command, free_port, take, text, udp
 from gnuradio import streamcode as sc
-from support import payloads
+from support import ROOT, payloads
 
 PATIENT = "--deadline-ms=10000"
 """So that no repair is late on a loaded machine. Stopping a sender flushes it."""
@@ -174,8 +174,7 @@ def test_what_the_kernel_drops_is_counted(start, source, sink):
     assert totals["kernel_drops"] > 0
     assert totals["kernel_drops"] + totals["corrupt"] == 10_000
     assert "The kernel dropped datagrams" in receiver.log
-    if os.geteuid() == 0 or int(Path("/proc/sys/net/core/rmem_max").read_text()) >= 4 << 20:
-        assert totals["corrupt"] > 3000 or "rmem_max" in receiver.log
+    assert totals["corrupt"] > 1000 or "rmem_max" in receiver.log  # the buffer holds a key frame
 
 
 def test_a_wrong_key_is_named_once(cli, start, source, sink):
@@ -252,3 +251,29 @@ def test_bad_settings_get_one_line(line, advice, cli, sink):
     status, out, err = cli(f"{name} --listen 127.0.0.1:0 --to {places['sink']} {flags}")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert advice in err
+
+
+def manual_lines():
+    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    text = "".join(page.read_text() for page in pages).replace("\\\n", "")
+    pattern = r"^(?:\./run|ExecStart=\S+) +((?:send|receive) [^#&\n]*)"
+    return sorted({" ".join(line.split()) for line in re.findall(pattern, text, re.MULTILINE)})
+
+
+@pytest.mark.parametrize("line", manual_lines())
+def test_the_manuals_lines_start_and_stop(line, cli, start, sink):
+    cli("keygen link.key")
+    line = re.sub(r"--(listen|to) \S+", "", line).replace("${CREDENTIALS_DIRECTORY}/", "link.")
+    name, *flags = line.split()
+    end = start(name, sink.getsockname(), *flags)
+    assert "in all" in end.stop() or "--quiet" in flags
+    assert end.log == ""
+
+
+def test_a_stream_that_is_served_in_rounds_arrives_whole(start, source, sink):
+    receiver = start("receive", sink.getsockname(), "--json")
+    sender = start("send", receiver.address, "--json", PATIENT)
+    for seed in range(100):
+        feed(source, sent := payloads(50, (100,), seed), sender.address)
+        assert take(sink, len(sent)) == sent
+    assert sender.totals()["datagrams"] == receiver.totals()["received"] == 5000

@@ -18,6 +18,19 @@ constexpr double busy_per_ms = 1.5, round_ms = 2;
 //! More than a socket's buffer holds. A source that never pauses must not delay the end.
 constexpr int max_final_batches = 1024;
 
+//! Whether what is sent to one address arrives at the other.
+bool comes_back(const address& to, const address& listening)
+{
+    if (to.port() != listening.port() || (to.is_v6() && !listening.is_v6()))
+        return false;
+    if (!listening.is_wildcard())
+        return to.is_wildcard() || to.host() == listening.host();
+    // Only this machine's addresses can be bound, and those of broadcast and multicast.
+    const address anywhere_there = address::resolve(to.host(), 0);
+    const descriptor probe(socket(to.any.sa_family, SOCK_DGRAM, 0));
+    return bind(probe, &anywhere_there.any, anywhere_there.size()) == 0;
+}
+
 } // namespace
 
 gateway::gateway(const gateway_options& options)
@@ -26,10 +39,7 @@ gateway::gateway(const gateway_options& options)
       d_to(options.to),
       d_waiter{ &d_in, &d_out }
 {
-    // A socket sends from the address that it sends to, if that is this machine's.
-    const address receiving = options.listen.is_wildcard() ? d_out.local() : local();
-    if (d_to.port() == local().port() &&
-        (d_to.is_wildcard() || d_to.host() == receiving.host()))
+    if (comes_back(d_to, local()))
         throw std::invalid_argument("It would send to itself at " + d_to.text() +
                                     ". Listen on another port.");
     if (options.channel)
