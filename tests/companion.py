@@ -36,6 +36,12 @@ def run(folder, *command, check=True):
     return done
 
 
+def build(folder, source, *options):
+    run(folder.parent, "cmake", "-G", "Ninja", "-S", source, "-B", folder, *options)
+    run(folder.parent, "cmake", "--build", folder)
+    return folder
+
+
 def compile_flowgraphs(folder, *files, check=True):
     return run(folder, COMMAND, "grc", "--compile", folder, *files, check=check)
 
