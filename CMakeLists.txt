@@ -30,7 +30,17 @@ endif()
 
 if(STREAMCODE_BLOCKS)
     set(ENABLE_PYTHON OFF CACHE INTERNAL "Keeps GNU Radio from choosing the Python")
-    find_package(Gnuradio 3.10 REQUIRED)
+    find_package(Gnuradio 3.10.5 QUIET)
+    if(NOT Gnuradio_FOUND)
+        set(seen "none")
+        if(Gnuradio_CONSIDERED_VERSIONS)
+            list(GET Gnuradio_CONSIDERED_VERSIONS 0 seen)
+        endif()
+        message(FATAL_ERROR "The blocks need GNU Radio 3.10.5 or later with its headers, and "
+            "CMake found ${seen}. Debian 12, Ubuntu 24.04, their successors and conda-forge have "
+            "it. -DSTREAMCODE_BLOCKS=OFF builds the C++ library without it. "
+            "${Gnuradio_NOT_FOUND_MESSAGE}")
+    endif()
 endif()
 
 add_subdirectory(lib)
@@ -42,5 +52,6 @@ if(STREAMCODE_TESTS)
 endif()
 if(STREAMCODE_BENCH)
     add_subdirectory(bench)
+    add_subdirectory(bench/peers_path)
 endif()
 include(cmake/install.cmake)

@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from companion import run
+from companion import build, run
 from support import GOLDEN, ROOT
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(1200)]
@@ -31,16 +31,10 @@ def venv(tmp_path):
     return tmp_path / "venv"
 
 
-def pip_install(venv, requirement):
-    run(venv.parent, venv / "bin/pip", "install", requirement)
+def pip_install(venv, *arguments):
+    run(venv.parent, venv / "bin/pip", "install", *arguments)
     kept = run(venv.parent, venv / "bin/python", "-c", "import numpy; print(numpy.__version__)")
     assert kept.stdout.strip() == np.__version__
-
-
-def build(folder, source, *options):
-    run(folder.parent, "cmake", "-G", "Ninja", "-S", source, "-B", folder, *options)
-    run(folder.parent, "cmake", "--build", folder)
-    return folder
 
 
 def assert_works(folder, prefix):
@@ -55,7 +49,7 @@ def assert_works(folder, prefix):
 def test_a_wheel_built_from_the_sdist(tmp_path, venv):
     run(tmp_path, sys.executable, "-m", "build", "--outdir", "dist", ROOT)
     (wheel,) = tmp_path.glob("dist/*.whl")
-    pip_install(venv, wheel)
+    pip_install(venv, wheel, "--upgrade", "--upgrade-strategy=eager")
     assert_works(tmp_path, venv)
     assert not list(venv.glob("lib/*/site-packages/gnuradio/__init__.py"))
     run(tmp_path, venv / "bin/python", "file_stream.py", f"--input-file={wheel}")
@@ -69,7 +63,7 @@ def test_pip_from_a_git_url(tmp_path, venv):
 
 def test_cmake_installs_and_uninstalls(tmp_path, venv):
     prefix = tmp_path / "a prefix"
-    pip_install(venv, "galois")
+    pip_install(venv, "galois", "dpkt", f"numpy=={np.__version__}")
     options = f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DPython_EXECUTABLE={venv}/bin/python"
     built = build(tmp_path / "build", ROOT, *options)
     run(tmp_path, "cmake", "--install", built)

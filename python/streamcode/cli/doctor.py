@@ -113,14 +113,19 @@ def _check_runtime(built: dict[str, str]) -> Iterator[Finding]:
         yield _problem("The module does not work.", kernel)
 
 
+def _pip_install(package: str) -> str:
+    """Naming the NumPy that is there keeps pip from replacing it."""
+    works, numpy = _probe("import numpy", "numpy.__version__")
+    pin = f" numpy=={numpy}" if works else ""
+    return f"Run `{sys.executable} -m pip install {package}{pin}`."
+
+
 def _check_galois() -> Finding:
     works, version = _probe("import galois", "galois.__version__")
     if works:
         return Finding("ok", f"galois {version}")
     if "No module named 'galois'" in version:
-        return _problem(
-            f"Codes need galois. Run `{sys.executable} -m pip install galois`.", version
-        )
+        return _problem(f"Codes need galois. {_pip_install('galois')}", version)
     if "cannot cache function" not in version:
         return _problem("galois is installed, but cannot be imported.", version)
     works, errors = _probe("from gnuradio import streamcode", "streamcode.design(1, 1, 1)")
