@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from gnuradio import gr
 from gnuradio import streamcode as sc
-from gnuradio.streamcode.cli.spec import parse_schedule
 from support import GOLDEN, payloads
 
 
@@ -128,60 +127,6 @@ def test_verify_takes_a_schedule(cli):
     assert (outcome.status, json.loads(outcome.out)["counterexample"]) == (1, [0, 11])
 
 
-def test_plan_ends_with_the_settings_of_the_winner(cli):
-    outcome = cli("plan --deadline-ms 230 --packet-rate 50 --min-rate 1/2 --slots 2e7")
-    *_, python, flag = outcome.out.splitlines()
-    winner = eval(python.removeprefix("Python: "), {"streamcode": sc})
-    assert winner == parse_schedule(flag.removeprefix("Command line: --schedule "))
-    assert winner == sc.link.taps(11, "1/2", near=3)
-    assert 'Block settings: a=2, b=10, tau=11, construction="C"' in outcome.out
-    assert re.search(r"C \(a=2, b=10, tau=11\) .* 1.62e-05 +10\.\d", outcome.out)
-    assert re.search(r"no coding .* 5.99e-03", outcome.out)
-    assert "wins" not in outcome.out
-
-    outcome = cli("plan --tau 4 --min-rate 1/2 --burst 5 --period 1000000000000")
-    assert outcome.out.splitlines()[-1] == 'Block settings: a=1, b=4, tau=4, construction="C"'
-
-
-def test_plans_json_keeps_its_keys_for_the_diagonal_codes(cli):
-    report = json.loads(cli("plan --tau 11 --min-rate 0.5 --epsilon 0.04 --slots 1e7 --json").out)
-    assert report["settings"] == {"construction": "A", "a": 5, "b": 7, "tau": 11}
-    assert report["simulated_slots"] is report["trace"] is None
-    assert report["winner"] == report["schedules"][0]
-    assert report["winner"]["loss"] < report["candidates"][0]["reed_solomon_loss"]
-    for row in report["schedules"]:
-        assert eval(row["python"], {"streamcode": sc}) == parse_schedule(row["spec"])
-
-
-def test_plan_takes_a_deadline_that_only_schedules_can_use(cli):
-    outcome = cli("plan --tau 1000 --min-rate 0.97 --burst 20 --period 5000")
-    assert "at most 128" in outcome.out
-    assert outcome.out.splitlines()[-1].startswith("Command line: --schedule")
-
-
-def test_plan_says_when_the_target_is_missed(cli):
-    outcome = cli("plan --tau 4 --target-loss 1e-9 --slots 1e5")
-    assert outcome.status == 1
-    assert "No code meets the target" in outcome.out
-    text = cli("plan --tau 13 --min-rate 0.8 --slots 2e4").out
-    assert "simulated, 20,000 slots" in text
-    assert "a sample that it was not chosen on" in text
-
-
-@pytest.mark.parametrize(("slots", "too_short"), [(500, True), (100_000, False)])
-def test_plan_studies_a_trace(cli, slots, too_short):
-    erased = sc.channels.GilbertElliott(0.02, 0.4, 0.03).sample(slots)
-    Path("trace").write_text("".join(f"{int(lost)}\n" for lost in erased))
-    line = "plan --trace trace --tau 5 --min-rate 0.5"
-    text, report = cli(line).out, json.loads(cli(line + " --json").out)
-    assert ("too short" in text) == too_short
-    assert "fitted model" in text
-    assert (
-        sum(int(length) * count for length, count in report["trace"]["bursts"].items())
-        == erased.sum()
-    )
-
-
 def test_simulate_sweeps_a_parameter(cli):
     line = "simulate --code A:2,4,5 --code 2,9,20 --sweep p=0.1:0.4:3 --slots 5e4"
     results = json.loads(cli(line + " --json --csv out.csv --plot out.png").out)["results"]
@@ -203,6 +148,12 @@ def test_simulate_takes_schedules(cli):
     run = sc.simulate(sc.link.taps(11, "2/3", 3), sc.channels.Bernoulli(0.2), 30_000)
     assert [row["lost"] == run.lost for row in results] == [True, False, True]
     assert (results[0]["packets"], results[0]["mean_delay"]) == (20_000, run.mean_delay)
+
+
+def test_fades_in_milliseconds_are_counted_in_slots(cli):
+    line = "simulate --fade-ms 40 --every-ms 500 --packet-rate 200 --slots 1e4 --json"
+    run = sc.simulate(sc.design(4, 8, 11), sc.channels.Fading(40, 500, 0, 200), 10_000)
+    assert json.loads(cli(line).out)["results"][0]["lost"] == run.lost > 0
 
 
 def test_paper_redraws_the_results(cli):
@@ -243,10 +194,20 @@ def test_paper_redraws_the_results(cli):
         ("plan --tau 5000 --min-rate 0.5", "4096"),
         ("plan --tau 11 --min-rate 1/0", "invalid fraction"),
         ("plan --tau 11 --min-rate nan", "invalid fraction"),
-        ("plan --deadline-ms 5 --min-rate 0.5", "go together"),
+        ("plan --deadline-ms 5 --min-rate 0.5", "needs --packet-rate"),
         ("plan --deadline-ms 5 --packet-rate 50 --min-rate 0.5", "0.25 slots"),
         ("plan --tau 5 --min-rate 0.5 --p 0.1 --alpha 0.1", "does not apply"),
         ("plan --tau 5 --min-rate 0.5 --burst 3", "needs --period"),
+        ("plan --min-rate 0.5", "--tau, --deadline-ms or --traffic"),
+        ("plan --tau 5 --min-rate 0.5 --packet-rate 0", "invalid positive"),
+        ("plan --tau 5 --min-rate 0.5 --fade-ms 5 --every-ms 90", "need --packet-rate"),
+        ("plan --tau 5 --min-rate 0.5 --mtu 500", "--mtu does not apply"),
+        ("plan --traffic speech", "voice, video, telemetry"),
+        ("plan --traffic voice --tau 5", "--tau does not apply"),
+        ("plan --traffic voice --deadline-ms nan", "from 1 to 10,000"),
+        ("plan --traffic voice --min-rate 1", "between 0 and 1"),
+        ("plan --traffic voice --mtu 10", "mtu"),
+        ("simulate --fade-ms 5 --packet-rate 50", "needs --every-ms"),
         ("simulate --code 4,8", "a,b,tau"),
         ("simulate --code taps:11,1/2,3", "use --schedule"),
         ("simulate --schedule taps:11,3", "taps:TAU,RATE,NEAR"),

@@ -2,9 +2,11 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from gnuradio import streamcode as sc
-from gnuradio.streamcode.channels import Bernoulli, GilbertElliott, Periodic
+from gnuradio.streamcode.analysis.floor import loss_floor
+from gnuradio.streamcode.channels import Bernoulli, Fritchman, GilbertElliott, Periodic, Trace
 from support import CONSTRUCTIONS, parameter_sets
 
 
@@ -55,6 +57,67 @@ def test_large_deadlines_are_simulated():
 def test_bisection_finds_the_rate_that_a_target_needs():
     best = sc.plan(Periodic(9, 200), 24, target_loss=0)[0]
     assert (best.code.a, best.code.b, best.loss) == (1, 9, 0)
+
+
+def with_a_rhythm():
+    """Each burst has an echo 24 slots later, which falls on its repair at that deadline."""
+    erased = Periodic(5, 200).sample(4000)
+    return Trace(erased | np.roll(erased, 24))
+
+
+def test_a_shorter_deadline_is_used_where_it_is_better():
+    first, *others = sc.plan(with_a_rhythm(), 24, "4/5")
+    assert first.code.tau < 24
+    assert first.loss < min(each.loss for each in others if each.code.tau == 24)
+    assert sc.link.plan(with_a_rhythm(), 24, "4/5")[0].loss <= first.loss
+
+
+def test_a_shorter_deadline_may_meet_a_target_at_a_higher_rate():
+    best, *others = sc.plan(with_a_rhythm(), 24, "3/4", target_loss=0)
+    assert best.loss == 0
+    assert best.code.rate > max(it.code.rate for it in others if it.code.tau == 24 and not it.loss)
+
+
+def test_a_longer_deadline_is_no_worse():
+    trace = Trace(GilbertElliott(0.02, 0.3, 0.02).sample(1500))
+    losses = [sc.plan(trace, tau, "2/3")[0].loss for tau in range(2, 10)]
+    assert losses == sorted(losses, reverse=True)
+
+
+@pytest.mark.slow
+def test_the_best_code_for_measured_wifi_has_a_shorter_deadline(data):
+    ranking = sc.plan(Trace.load(data / "wifi_30_loss.txt"), 128, "4/5")
+    assert names(ranking)[0] == (1, 21, 84, "C")
+
+
+def test_a_long_family_is_searched_near_its_best(monkeypatch):
+    trace = Trace(GilbertElliott(0.01, 0.1, 0.15).sample(1500, seed=1))
+    whole = sc.plan(trace, 26, 0.5)
+    monkeypatch.setattr(sc.analysis.planner, "LONGEST_WHOLE_FAMILY", 8)
+    monkeypatch.setattr(sc.analysis.planner, "FIRST_TRIES", 3)
+    thinned = sc.plan(trace, 26, 0.5)
+    assert len(thinned) < len(whole)
+    assert thinned[0] == whole[0]
+
+
+@pytest.mark.parametrize("plan", [sc.plan, sc.link.plan], ids=["codes", "schedules"])
+def test_a_tie_at_no_loss_goes_to_the_code_that_stands_more(plan):
+    model = Bernoulli(0.02)
+    ranking = plan(Trace(model.sample(600)), 7, 0.5)
+    assert ranking[0].loss == ranking[2].loss == 0
+    best = ranking[0].code if plan is sc.plan else ranking[0].schedule
+    assert sc.simulate(best, model, 10**6).loss_rate < 2e-5
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Fritchman(0.05, 0.4, 0.2, 2), Periodic(9, 40), sc.channels.Fading(50, 300, 0.1, 100)],
+    ids=str,
+)
+def test_the_floor_is_what_a_code_of_the_lowest_rate_loses(model):
+    copy_in_every_slot = sc.design(5, 5, 5)
+    lost = sc.simulate(copy_in_every_slot, model, 400_000).loss_rate
+    assert loss_floor(model, 5) == pytest.approx(lost, rel=0.05)
 
 
 @pytest.mark.parametrize(

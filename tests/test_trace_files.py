@@ -296,3 +296,9 @@ def test_the_measured_trace_gives_its_published_counts(data):
     assert (len(trace), trace.erased.sum()) == (1000, 96)
     assert sc.loss_probability(sc.design(4, 8, 11, "C"), trace) == 12 / 1000
     assert sc.loss_probability(sc.design(6, 6, 11, "mds"), trace) == 6 / 1000
+
+
+@pytest.mark.parametrize("mark", [",", " ", "\xa0", "'"])
+def test_a_counter_may_have_thousands_marks(load, mark):
+    rows = (f"{0.02 * slot:.3f}\t{997 + slot:,}\t0".replace(",", mark) for slot in ARRIVED)
+    assert load(lines(rows)) == PATTERN

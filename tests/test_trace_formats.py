@@ -153,5 +153,4 @@ def test_the_rate_comes_from_the_flag_or_else_the_file(tmp_path):
     trace = Trace.load(written(tmp_path, FILES["lines"][0]))
     assert options.packet_rate_from(argparse.Namespace(packet_rate=10), trace) == 10
     assert options.packet_rate_from(argparse.Namespace(packet_rate=None), trace) == 50
-    with pytest.raises(ValueError, match="needs --packet-rate"):
-        options.packet_rate_from(argparse.Namespace(packet_rate=None), Bernoulli(0.1))
+    assert options.packet_rate_from(argparse.Namespace(packet_rate=None), Bernoulli(0.1)) is None

@@ -33,14 +33,18 @@ private:
 
     int16_t remembered_delay(surroundings s);
     int16_t delay(surroundings s);
-    void solve(solved_diagonal& diagonal, surroundings s);
+    void solve(solved_diagonal& diagonal, surroundings s, int parities);
+
+    //! Returns whether parity symbol \p j raises the rank of the \p count unknowns' rows.
+    bool add_parity(int j, int rank, int count);
 
     const block_code d_code;
     std::vector<int16_t>
         d_by_window; //!< 0 where unknown; empty if the window is too large
     std::vector<solved_diagonal> d_diagonals; //!< the last k, by start modulo k
     std::vector<element> d_rows;
-    std::vector<int> d_leads;
+    std::vector<int> d_symbols;      //!< the unknown of each column of the rows
+    std::vector<int> d_first_parity; //!< for each message symbol, the first that sums it
 };
 
 } // namespace gr::streamcode::theory

@@ -34,7 +34,16 @@ public:
     void
     subtract_multiple(element* row, element factor, const element* other, int count) const
     {
-        for (int i = 0; factor != 0 && i < count; i++)
+        if (factor == 0)
+            return;
+        if (d_p == 2 && !d_log.empty()) {
+            const uint16_t* const times = &d_power[d_log[factor]];
+            const uint32_t* const log = d_log.data();
+            for (int i = 0; i < count; i++)
+                row[i] ^= times[log[other[i]]];
+            return;
+        }
+        for (int i = 0; i < count; i++)
             row[i] = subtract(row[i], multiply(factor, other[i]));
     }
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ SLOTS_AT_ONCE = 2**20
 ERASURES_AT_ONCE = 2**14
 
 Scheme = Code | Schedule
+AnyScheme = TypeVar("AnyScheme", bound=Scheme)
 
 
 class Stretch(NamedTuple):

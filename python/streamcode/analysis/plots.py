@@ -69,7 +69,7 @@ def plot_losses(
     losses.set(ylabel="packet-loss probability")
     delays.set(ylabel="mean delay of a repair, in slots", ylim=(0, None))
     for axes in (losses, delays):
-        _label_sweep(axes, parameter, x)
+        label_sweep(axes, parameter, x)
     figure.suptitle(literal(title))
     legend = losses.legend(
         keys,
@@ -104,7 +104,7 @@ def _draw_loss(
     return axes.plot([], [], marker=marker, lw=1.3, **style)[0]
 
 
-def _label_sweep(axes: Any, parameter: str, x: np.ndarray) -> None:
+def label_sweep(axes: Any, parameter: str, x: np.ndarray) -> None:
     if x.min() > 0 and x.max() >= 10 * x.min():
         from matplotlib import ticker
 

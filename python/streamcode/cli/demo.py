@@ -59,7 +59,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--noise", type=float, help="noise voltage of the GMSK link")
     shared.add_code_flags(parser)
-    shared.add_channel_flags(parser, "sliding-window, the worst that the code promises to repair")
+    shared.add_channel_flags(
+        parser, "sliding-window, the worst that the code promises to repair", in_slots=True
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -138,7 +140,9 @@ def _make_link(options: argparse.Namespace, code: Code, packet_bytes: int) -> tu
     if options.noise is not None:
         raise ValueError("--noise applies to --link gmsk only.")
     model = (
-        shared.model_from(options, code) if given else SlidingWindow(code.a, code.b, code.tau + 1)
+        shared.slot_model_from(options, code)
+        if given
+        else SlidingWindow(code.a, code.b, code.tau + 1)
     )
     return pdu_erasure_channel(model, seed), f"{model}, seed {seed}"
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import argparse
 import errno
+import math
 import os
 import sys
 import warnings
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import MISSING, fields, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ MODELS: dict[str, Any] = {
     "bernoulli": channels.Bernoulli,
     "periodic": channels.Periodic,
     "sliding-window": channels.SlidingWindow,
+    "fading": channels.Fading,
 }
 PAPER_GILBERT_ELLIOTT = {"alpha": 5e-4, "beta": 0.5, "epsilon": 0.005}
 PAPER_FRITCHMAN = {"alpha": 1e-4, "beta": 0.75, "epsilon": 0.005, "bad_states": 4}
@@ -39,6 +41,9 @@ MODEL_FLAGS = {
     "p": (float, "Bernoulli probability of an erasure"),
     "burst": (int, "erased slots in each period"),
     "period": (int, "slots in a period"),
+    "fade_ms": (float, "mean length of a fade"),
+    "every_ms": (float, "mean clear time between fades"),
+    "scattered": (float, "probability of an erasure between fades"),
 }
 
 
@@ -47,6 +52,12 @@ def count(text: str) -> int:
     if not float(text).is_integer():
         raise ValueError(text)
     return int(float(text))
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ValueError(text)
+    return float(text)
 
 
 def fraction(text: str) -> Fraction:
@@ -99,7 +110,10 @@ def code_from(options: argparse.Namespace) -> Code:
     return Code.load(options.code_file)
 
 
-def add_channel_flags(parser: argparse.ArgumentParser, default: str) -> None:
+def add_channel_flags(
+    parser: argparse.ArgumentParser, default: str, in_slots: bool = False
+) -> None:
+    """A command that counts slots, and has no clock, also gets --packet-rate."""
     group = parser.add_argument_group(f"channel (default: {default})")
     group.add_argument(
         "--channel", choices=MODELS, help="default: the one that the flags below fit"
@@ -117,6 +131,13 @@ def add_channel_flags(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument(
         "--stream", help="of the trace: an SSRC, a port or a host, if it has several"
     )
+    if in_slots:
+        group.add_argument(
+            "--packet-rate",
+            type=positive,
+            metavar="PER_SECOND",
+            help="the frames, or the slots of the trace, in a second",
+        )
     group.add_argument("--seed", type=int, default=0, help="default: 0")
 
 
@@ -145,18 +166,31 @@ def model_from(
         return channels.SlidingWindow(code.a, code.b, code.tau + 1)
     defaults = {"gilbert-elliott": PAPER_GILBERT_ELLIOTT, "fritchman": PAPER_FRITCHMAN}
     values = defaults.get(name, {}) | given
-    if missing := parameters[name] - values.keys():
+    needed = {field.name for field in fields(MODELS[name]) if field.default is MISSING}
+    if missing := needed - values.keys():
         raise ValueError(f"The {name} channel needs {' and '.join(map(flag, sorted(missing)))}.")
     return MODELS[name](**values)
 
 
-def packet_rate_from(options: argparse.Namespace, model: channels.Model) -> float:
+def slot_model_from(
+    options: argparse.Namespace, code: Code | None = None, swept: Mapping[str, Any] | None = None
+) -> channels.Model:
+    """Likewise, for a command that has no clock."""
+    if not isinstance(model := model_from(options, code, swept), channels.Fading):
+        return model
+    if options.packet_rate is None:
+        raise ValueError("Fades in milliseconds need --packet-rate, to be counted in slots.")
+    return replace(model, packets_per_s=options.packet_rate)
+
+
+def packet_rate_from(options: argparse.Namespace, model: channels.Model) -> float | None:
     """Return --packet-rate, or else the rate that the trace's times give."""
-    if options.packet_rate is not None:
-        return options.packet_rate
-    if isinstance(model, channels.Trace) and model.reading and model.reading.packet_rate:
-        return model.reading.packet_rate
-    raise ValueError("--deadline-ms needs --packet-rate, or a trace that has times.")
+    reading = model.reading if isinstance(model, channels.Trace) else None
+    return options.packet_rate or (reading.packet_rate if reading else None)
+
+
+def refuse_flags(options: argparse.Namespace, names: tuple[str, ...], what: str) -> None:
+    _refuse_others(_given(options, names), set(), what)
 
 
 def _load_trace(path: str, choices: Mapping[str, Any]) -> channels.Trace:

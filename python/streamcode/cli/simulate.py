@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--csv", type=shared.output_file, metavar="FILE", help="write the table")
     parser.add_argument("--plot", type=shared.picture_file, metavar="FILE", help="draw the sweep")
     shared.add_code_flags(parser)
-    shared.add_channel_flags(parser, "the paper's Gilbert-Elliott")
+    shared.add_channel_flags(parser, "the paper's Gilbert-Elliott", in_slots=True)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -52,10 +52,10 @@ def run(options: argparse.Namespace) -> int:
     first = _promiser(next(iter(codes.values())), options)
     if options.sweep:
         parameter, values = _parse_sweep(options.sweep)
-        models = [shared.model_from(options, first, {parameter: value}) for value in values]
+        models = [shared.slot_model_from(options, first, {parameter: value}) for value in values]
         channel = re.sub(rf"\b{parameter}=[^,)]*", f"{parameter} swept", str(models[0]))
     else:
-        models = [shared.model_from(options, first)]
+        models = [shared.slot_model_from(options, first)]
         parameter, values, channel = "channel_loss", [models[0].loss_rate], str(models[0])
     whole = len(models[0]) if isinstance(models[0], Trace) else None
     slots = (whole or DEFAULT_SLOTS) if options.slots is None else options.slots

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import bisect
+import functools
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from ..analysis.planner import ladders
+from ..analysis.code_choices import Choice, ladders, shorter_families
 from ..codes.bounds import MAX_TAU as LARGEST_CODE_TAU
 from ..codes.constructions import AUTOMATIC
 from ..codes.design import design
@@ -20,50 +23,62 @@ LARGEST_NEAR = 256
 """Each near packet costs the sender a product in every repair frame."""
 LONGEST_ROUND_PERIOD = 12
 MOST_CODES = 16
+SHORTER_DEADLINES = 32
 
 
-def tap_codes(tau: int, min_rate: Fraction) -> Iterator[Schedule]:
-    """The lowest rate may have a long period, which suits a short deadline badly: try others."""
-    allowed = [rate for rate in _fractions(LONGEST_PERIOD, tau) if rate >= min_rate]
-    short = [rate for rate in allowed if rate.denominator <= tau + 1]
-    one_repair = [rate for rate in allowed if rate.denominator - rate.numerator == 1]
-    for rate in sorted({*allowed[:1], *short[:1], *one_repair[:1]}):
-        for near in [0, *_spread(min(tau, LARGEST_NEAR), 14)]:
+def tap_codes(tau: int, min_rate: Fraction, shorter: bool) -> Iterator[Schedule]:
+    """With `shorter`, also sparse ones of shorter deadlines, whose taps may suit a rhythm."""
+    for rate in _tap_rates(tau, min_rate):
+        for near in _nears(tau, 14):
             yield taps(tau, rate, near)
             if rate != Fraction(1, 2):  # which has one far packet, and so no step
                 usual = default_step(tau, rate, near)
                 steps = {usual - 1, usual + 1, usual + 2, usual // 4, usual // 2, usual * 3 // 4}
                 yield from (taps(tau, rate, near, s) for s in sorted(steps) if 0 <= s <= tau)
+    for deadline in _shorter(tau) if shorter else ():
+        for rate in _tap_rates(deadline, min_rate)[:1]:
+            yield from (taps(deadline, rate, near) for near in _nears(deadline, 3))
 
 
-def reed_solomon_codes(tau: int, min_rate: Fraction) -> Iterator[Schedule]:
+def reed_solomon_codes(tau: int, min_rate: Fraction, shorter: bool) -> Iterator[Schedule]:
     """The longest blocks, each with as few packets as the rate allows."""
     longest = min(tau + 1, LONGEST_REED_SOLOMON)
-    for n in range(longest, max(1, longest - 8), -1):
+    for n in [*range(longest, max(1, longest - 8), -1), *(_shorter(longest) if shorter else ())]:
         if (k := max(1, math.ceil(n * min_rate))) < n:
             yield reed_solomon(k, n)
 
 
-def paper_codes(tau: int, min_rate: Fraction) -> Iterator[Schedule]:
+def paper_codes(tau: int, min_rate: Fraction, shorter: bool) -> Iterator[Schedule]:
     """For each construction and a, the largest b. If those are many, the lowest rates."""
-    if tau > LARGEST_CODE_TAU:
-        return
     by_name = {each.name: each for each in AUTOMATIC if each.name != "mds"}  # that is Reed-Solomon
-    tops = [
-        top
-        for *_, top in ladders(tau, min_rate)
-        if top.construction in by_name and fits_one_lane(by_name[top.construction], *top[:2], tau)
-    ]
-    tops.sort(key=lambda top: (top.a == top.b, Fraction(tau - top.a + 1, top.b)))
-    for a, b, construction in tops[:MOST_CODES]:
-        yield whole_packets(design(a, b, tau, construction))
+
+    def fitting(choices: Iterable[Choice]) -> list[Choice]:
+        named = (each for each in choices if each.construction in by_name)
+        return [it for it in named if fits_one_lane(by_name[it.construction], it.a, it.b, it.tau)]
+
+    tried = []
+    if tau <= LARGEST_CODE_TAU:
+        tops = fitting(ladder[-1] for ladder in ladders(tau, min_rate))
+        tried = sorted(tops, key=lambda top: (top.a == top.b, top.rate))[:MOST_CODES]
+    if shorter:
+        for family in shorter_families(min(tau, LARGEST_CODE_TAU + 1), min_rate):
+            tried += fitting(family[:: -math.ceil(len(family) / SHORTER_DEADLINES)])
+    return (whole_packets(design(*each)) for each in tried)
 
 
-KINDS: tuple[Callable[[int, Fraction], Iterator[Schedule]], ...] = (
+KINDS: tuple[Callable[[int, Fraction, bool], Iterator[Schedule]], ...] = (
     tap_codes,
     reed_solomon_codes,
     paper_codes,
 )
+
+
+def usual_schedules(tau: int, min_rate: Fraction) -> list[Schedule]:
+    """A few that tell roughly what a deadline allows."""
+    tapped = (
+        taps(tau, rate, near) for rate in _tap_rates(tau, min_rate) for near in _nears(tau, 5)
+    )
+    return [*tapped, *itertools.islice(reed_solomon_codes(tau, min_rate, shorter=False), 1)]
 
 
 def rates_to_try(tau: int, min_rate: Fraction) -> list[Fraction]:
@@ -74,12 +89,31 @@ def rates_to_try(tau: int, min_rate: Fraction) -> list[Fraction]:
     return sorted(rate for rate in {lowest, *round_rates, *one_repair} if rate >= lowest)
 
 
+def _tap_rates(tau: int, min_rate: Fraction) -> list[Fraction]:
+    """The lowest rate may have a long period, which suits a short deadline badly: try others."""
+    allowed = [rate for rate in _fractions(LONGEST_PERIOD, tau) if rate >= min_rate]
+    short = [rate for rate in allowed if rate.denominator <= tau + 1]
+    one_repair = [rate for rate in allowed if rate.denominator - rate.numerator == 1]
+    return sorted({*allowed[:1], *short[:1], *one_repair[:1]})
+
+
 def _fractions(longest: int, tau: int) -> list[Fraction]:
-    rates = {Fraction(k, n) for n in range(2, longest + 1) for k in range(1, n)}
-    return sorted(rate for rate in rates if rate <= Fraction(tau, tau + 1))
+    rates = _all_fractions(longest)
+    return rates[: bisect.bisect_right(rates, Fraction(tau, tau + 1))]
 
 
-def _spread(most: int, count: int) -> list[int]:
-    """Every number from 1 to `most`, or about `count` of them in equal ratios."""
+@functools.cache
+def _all_fractions(longest: int) -> list[Fraction]:
+    return sorted({Fraction(k, n) for n in range(2, longest + 1) for k in range(1, n)})
+
+
+def _shorter(tau: int) -> range:
+    stride = math.ceil(tau / SHORTER_DEADLINES)
+    return range(tau - stride, 0, -stride)
+
+
+def _nears(tau: int, count: int) -> list[int]:
+    """0, and then every value of `near`, or about `count` of them in equal ratios."""
+    most = min(tau, LARGEST_NEAR)
     values = range(1, most + 1) if most <= count else np.geomspace(1, most, count)
-    return sorted({round(value) for value in values})
+    return sorted({0, *map(round, values)})

@@ -9,10 +9,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..analysis.cyclic import long_run
-from ..analysis.outcomes import Stretch, draw
+from ..analysis.outcomes import AnyScheme, Scheme, Stretch, draw, packets_in
 from ..analysis.parallel import run_all
 from ..analysis.progress import Progress
 from ..analysis.simulation import Simulation, Tally, batches_for, summarize, tally
+from ..analysis.ties import toughest_first
 from ..channels import Model, Periodic, Trace
 from .schedule import Schedule
 
@@ -58,7 +59,7 @@ class Sample:
     def __init__(self, model: Model, slots: int, seed: int, shown: Progress) -> None:
         self._model, self.slots, self._seed, self._shown = model, slots, seed, shown
 
-    def tallies(self, schedules: Sequence[Schedule], batches: int) -> list[Tally]:
+    def tallies(self, schedules: Sequence[Scheme], batches: int) -> list[Tally]:
         count = partial(tally, advance=lambda _: self._shown.advance(0))
         jobs = ((each, self._kept or self._draw(), self.slots, batches) for each in schedules)
         return run_all(count, jobs)
@@ -100,35 +101,39 @@ class RandomJudge:
 class TraceJudge:
     """A trace has no second sample, so each half reports on what the other half would choose.
 
-    The schedule itself is chosen on the whole trace.
+    The choice itself is made on the whole trace.
     """
 
     def __init__(self, trace: Trace, shown: Progress) -> None:
-        self._sample = Sample(trace, len(trace), 0, shown)
-        self._reports: dict[Schedule, Score] = {}
+        self._trace, self._sample = trace, Sample(trace, len(trace), 0, shown)
+        self._reports: dict[Scheme, Score] = {}
 
-    def choose(self, schedules: Sequence[Schedule]) -> tuple[Schedule, Score]:
+    def choose(self, codes: Sequence[AnyScheme]) -> tuple[AnyScheme, Score]:
         slots = self._sample.slots
-        half = max(1, batches_for(schedules[0], slots) // 2)
-        counts = dict(zip(schedules, self._sample.tallies(schedules, 2 * half), strict=True))
+        half = max(1, batches_for(codes[0], slots) // 2)
+        counts = dict(zip(codes, self._sample.tallies(codes, 2 * half), strict=True))
         scores = {each: Score.of(summarize(each, counts[each], slots)) for each in counts}
-        chosen, score = _ranked(schedules, list(scores.values()))[0]
+        packets = {each: max(1, packets_in(each, slots)) for each in counts}
 
-        def held_out(tried: slice, reported: slice) -> np.ndarray:
-            def merit(each: Schedule) -> tuple[float, float]:
-                return counts[each].losses[tried].sum() / each.rate, scores[each].order()[1]
+        def best_on(first: int, end: int) -> AnyScheme:
+            losses = {each: counts[each].losses[first:end].sum() / packets[each] for each in counts}
+            ranked = sorted(counts, key=lambda each: (losses[each], scores[each].mean_delay or 0))
+            part = self._trace.erased[first * slots // (2 * half) : end * slots // (2 * half) + 1]
+            unharmed = [each for each in ranked if not losses[each]]
+            return (toughest_first(unharmed, Trace(part)) or ranked)[0]
 
-            best = min(counts, key=merit)
-            return counts[best].losses[reported] * float(chosen.rate / best.rate)
-
-        early, late = slice(half), slice(half, None)
-        losses = np.concatenate([held_out(late, early), held_out(early, late)])
-        self._reports[chosen] = Score.of(
-            summarize(chosen, Tally(losses, counts[chosen].delays), slots)
+        chosen, early, late = best_on(0, 2 * half), best_on(0, half), best_on(half, 2 * half)
+        losses = np.concatenate(
+            [
+                counts[late].losses[:half] * packets[chosen] / packets[late],
+                counts[early].losses[half:] * packets[chosen] / packets[early],
+            ]
         )
-        return chosen, score
+        held_out = Tally(losses, counts[chosen].delays)
+        self._reports[chosen] = Score.of(summarize(chosen, held_out, slots))
+        return chosen, scores[chosen]
 
-    def report(self, chosen: Schedule, score: Score) -> Score:
+    def report(self, chosen: Scheme, score: Score) -> Score:
         return self._reports[chosen]
 
 

@@ -10,6 +10,8 @@ from fractions import Fraction
 from .. import _checks
 from ..analysis.goal import Goal
 from ..analysis.progress import Progress
+from ..analysis.ties import break_ties
+from ..channels import Periodic, Trace
 from ..channels.model import Model, check_model
 from .choices import KINDS, rates_to_try
 from .judges import Score, judge_for
@@ -27,7 +29,7 @@ class Candidate:
     mean_delay: float | None
     """The mean delay of a repair in slots, or None if nothing was repaired."""
     meets_target: bool
-    """Whether the loss, with all of its interval, is within the target. True if none is set."""
+    """Whether the loss is within the target, if any: on a random model, with all its interval."""
 
 
 def plan(
@@ -47,7 +49,8 @@ def plan(
 
     The best of each kind is chosen on one sample of `slots` slots, by default up to 2e8.
     Its figures come from another: that of `simulate(schedule, model, slots, seed)`. On a
-    trace, the loss of each half is that of the choice which the other half would make.
+    trace, the loss of each half is that of the choice which the other half would make. A
+    trace or a periodic channel may get a schedule with a shorter deadline than tau.
 
     >>> from gnuradio.streamcode import channels
     >>> print(plan(channels.Periodic(burst=10, period=40), tau=11, min_rate="1/2")[0].schedule)
@@ -60,6 +63,8 @@ def plan(
     rates = [goal.min_rate] if target_loss is None else rates_to_try(tau, goal.min_rate)
     rounds = 1 if target_loss is None else len(rates).bit_length() + 1
 
+    has_rhythm = isinstance(model, Trace | Periodic)
+
     with Progress("planning schedules", rounds * len(KINDS), progress) as shown:
         judge = judge_for(model, tau, _checks.integer("slots", slots, 1), seed, shown)
 
@@ -67,28 +72,32 @@ def plan(
         def best_of_each_kind(rate: Fraction) -> list[tuple[Schedule, Score]]:
             found = []
             for kind in KINDS:
-                if schedules := list(dict.fromkeys(kind(tau, rate))):
+                if schedules := list(dict.fromkeys(kind(tau, rate, has_rhythm))):
                     found.append(judge.choose(schedules))
                 shown.advance()
             return found
 
+        def meets(score: Score) -> bool:
+            return goal.is_met(score.loss, None if isinstance(model, Trace) else score.interval)
+
         def misses(rate: Fraction) -> bool:
-            return not any(goal.is_met(*score[:2]) for _, score in best_of_each_kind(rate))
+            return not any(meets(score) for _, score in best_of_each_kind(rate))
 
         # The other sample may not bear a choice out. Then the next rate down gets its turn.
         candidates: dict[Schedule, Candidate] = {}
         for rate in reversed(rates[: bisect.bisect_left(rates, True, 1, key=misses)]):
             for schedule, chosen_by in best_of_each_kind(rate):
                 score = judge.report(schedule, chosen_by)
-                candidates[schedule] = Candidate(schedule, *score, goal.is_met(*score[:2]))
+                candidates[schedule] = Candidate(schedule, *score, meets(score))
             if any(each.meets_target for each in candidates.values()):
                 break
     if not candidates:
         raise ValueError(f"No schedule has a rate of {min_rate} or more. The highest is 254/255.")
-    return sorted(
+    ranking = sorted(
         candidates.values(),
         key=lambda each: (*goal.order(each.schedule.rate, each), each.mean_delay or 0),
     )
+    return break_ties(ranking, lambda each: each.schedule, goal, model)
 
 
 def default_slots(model: Model, tau: int, target_loss: float | None = None) -> int:

@@ -174,7 +174,7 @@ def _first_data_row(cells: list[Cells], codes: np.ndarray) -> int:
 def _first_row_of_words(sample: list[Cells], first: list[Cells]) -> int:
     """Without numbers, a table is data only if it has outcomes such as "ok" and "lost"."""
     if sum(not OUTCOMES.isdisjoint(row) for row in sample) < max(2, len(sample) / 2):
-        raise ValueError("It holds no numbers.")
+        raise ValueError("It holds no numbers that stand alone, as in a list or a table.")
     return int(OUTCOMES.isdisjoint(first[0]))
 
 

@@ -65,7 +65,7 @@ def _untangles(key: Column, order: np.ndarray, columns: Sequence[Column], is_nam
     return False
 
 
-def choose(streams: Mapping[str, Sized], wanted: int | str | None) -> str:
+def choose(streams: Mapping[str, Sized], wanted: int | str | None, option: str = "stream") -> str:
     """Return the name that is `wanted`, or else the only one that has all of its words."""
     asked = "" if wanted is None else str(wanted).lower()
     matches = [name for name in streams if name.lower() == asked] or _matches(streams, asked)
@@ -77,7 +77,7 @@ def choose(streams: Mapping[str, Sized], wanted: int | str | None) -> str:
     problem = f"It holds {len(shown)} streams" if matches else f"It has no stream {wanted!r}, only"
     raise ValueError(
         f"{problem}: {listed([f'{name} ({len(streams[name]):,} packets)' for name in shown], '; ')}"
-        f'. Set stream to words of one of these names, such as "{example:.160}".'
+        f'. Set {option} to words of one of these names, such as "{example:.160}".'
     )
 
 

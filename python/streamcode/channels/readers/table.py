@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from .source import LIST_LIMIT_MIB
 
 LIMIT_MIB = LIST_LIMIT_MIB
 OPTIONS = columns.OPTIONS
+GROUPED = re.compile(r"[1-9]\d{0,2}([,'\s]\d{3})+")
 
 
 def recognises(head: bytes, text: str) -> bool:
@@ -38,11 +40,19 @@ def as_columns(rows: Rows) -> Sequence[Column]:
 
     def column(place: int) -> Column:
         words, codes = distinct([row[place] if place < len(row) else "" for row in rows.cells])
-        return Column(
-            rows.names[place], words, codes[rows.codes], rows.lines, place, rows.units[place]
-        )
+        name, unit = rows.names[place], rows.units[place]
+        return _ungrouped(Column(name, words, codes[rows.codes], rows.lines, place, unit))
 
     return [column(place) for place in range(rows.width)]
+
+
+def _ungrouped(column: Column) -> Column:
+    """A spreadsheet writes a counter as 1,000 or 1 000. It is no fraction if it then counts up."""
+    if not any(map(GROUPED.fullmatch, column.words)):
+        return column
+    words = [re.sub(r"\D", "", word) if GROUPED.fullmatch(word) else word for word in column.words]
+    plain = replace(column, words=words)
+    return plain if (np.diff(plain.values) == 1).sum() > len(column) / 4 else column
 
 
 def _is_one_list(rows: Rows) -> bool:

@@ -26,6 +26,11 @@ class Traffic(NamedTuple):
     source: str
     """What was read, to show to the user."""
 
+    @property
+    def rate(self) -> float:
+        """Datagrams a second."""
+        return 1000 * (len(self.sizes) - 1) / float(self.times_ms[-1])
+
 
 def read_traffic(path: FilePath, stream: int | str | None = None) -> Traffic:
     """Read one UDP stream of a capture, or a table of `time_ms,bytes`."""
@@ -34,9 +39,11 @@ def read_traffic(path: FilePath, stream: int | str | None = None) -> Traffic:
         if is_capture(source.head):
             times_ms, sizes, name = _from_capture(source.read(capture.LIMIT_MIB), stream)
         elif stream is not None:
-            raise ValueError("It is no capture, so stream does not apply.")
+            raise ValueError("It is no capture, so --traffic-stream does not apply.")
         else:
             times_ms, sizes, name = _from_table(source.read(table.LIMIT_MIB))
+        if np.ptp(times_ms) < 1:
+            raise ValueError("Its datagrams span less than a millisecond, which tells no rate.")
     except ValueError as error:
         raise ValueError(printable(f"Cannot load the traffic {path}. {error}")) from None
     order = np.argsort(times_ms, kind="stable")
@@ -52,7 +59,7 @@ def _from_capture(data: bytes, stream: int | str | None) -> Traffic:
         raise ValueError("It holds no UDP datagrams.")
     name = max(streams, key=lambda each: len(streams[each]))
     if stream is not None or len(streams[name]) < MAIN_SHARE * sum(map(len, streams.values())):
-        name = choose(streams, stream)
+        name = choose(streams, stream, "--traffic-stream")
     seconds, sizes = np.array(streams[name]).T
     cut = ", up to where it breaks off" if datagrams.is_cut else ""
     return Traffic(1000 * (seconds - seconds[0]), sizes, f"{datagrams.format}, stream {name}{cut}")
