@@ -1,5 +1,6 @@
 """Simulating and verifying schedules, against plain algebra and the real sender and receiver."""
 
+import contextlib
 import itertools
 
 import numpy as np
@@ -110,16 +111,35 @@ def test_simulation_agrees_with_the_receiver_packet_for_packet(spec):
     assert result.loss_rate == result.lost / len(erased_packets(schedule, range(slots)))
 
 
+def small_codes(construction, largest_tau, degrees):
+    for each, degree in itertools.product(parameter_sets(largest_tau, construction), degrees):
+        with contextlib.suppress(ValueError):  # the field is too small for it
+            yield sc.design(*each, construction, field=fields.binary_field(degree))
+
+
+@pytest.mark.parametrize(
+    ("largest_tau", "degrees", "slots"),
+    [(7, [8], 400), pytest.param(12, [1, 2, 4, 8], 3000, marks=pytest.mark.slow)],
+)
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
-def test_every_small_code_keeps_its_promise_on_whole_packets(construction):
-    for a, b, tau in parameter_sets(12, construction):
-        code = sc.design(a, b, tau, construction)
-        if code.field.order > 256:
-            continue
-        schedule, erased = link.whole_packets(code), erased_slots(SlidingWindow(a, b, tau + 1), 400)
-        verdict = sc.verify(schedule, a, b)
+def test_every_small_code_keeps_its_promise_on_whole_packets(
+    construction, largest_tau, degrees, slots
+):
+    codes = list(small_codes(construction, largest_tau, degrees))
+    assert len(codes) >= len(parameter_sets(largest_tau, construction)) * 0.9
+    for code in codes:
+        schedule, model = link.whole_packets(code), SlidingWindow(code.a, code.b, code.tau + 1)
+        verdict = sc.verify(schedule, code.a, code.b)
         assert verdict and verdict.exhaustive, code
-        assert min(real_delays(schedule, erased, 400).values()) > 0, code
+        assert min(real_delays(schedule, erased_slots(model, slots), slots).values()) > 0, code
+
+
+def test_a_packet_of_1400_bytes_is_one_frame():
+    for schedule in map(parse_schedule, SPECS):
+        sender = link.Sender(schedule=schedule, mtu=1472)
+        packets = 20 * int(schedule.is_data.sum())
+        frames = [frame for _ in range(packets) for frame in sender.send(bytes(1400), 0)]
+        assert len(frames) == 20 * len(schedule.is_data), schedule
 
 
 def test_a_long_tap_code_repairs_a_long_fade():

@@ -53,8 +53,9 @@ def plan(
     trace or a periodic channel may get a schedule with a shorter deadline than tau.
 
     >>> from gnuradio.streamcode import channels
-    >>> print(plan(channels.Periodic(burst=10, period=40), tau=11, min_rate="1/2")[0].schedule)
-    taps (tau=11, rate 1/2, near=1)
+    >>> model = channels.GilbertElliott(5e-3, 0.5, 0.02)
+    >>> print(plan(model, tau=11, min_rate="1/2", slots=2e6)[0].schedule)
+    taps (tau=11, rate 1/2, near=3)
     """
     tau, seed = _checks.integer("tau", tau, 1, MAX_TAU), _checks.seed(seed)
     goal, model = Goal.checked(tau, min_rate, target_loss), check_model(model)
