@@ -31,6 +31,13 @@ def test_runs_become_slots(load, rows, erased):
     assert "".join(map(str, trace.sample(len(erased)).astype(int))) == erased
 
 
+def test_a_record_that_a_spreadsheet_saved_is_still_one(tmp_path):
+    text = "Our path\nSession;Time (ms);First;Count;Erased\n7;0;0;30;0\n7;600;30;10;1\n"
+    (tmp_path / "saved.csv").write_text(text)
+    reading = sc.channels.Trace.load(tmp_path / "saved.csv").reading
+    assert (reading.packets, reading.lost, reading.packet_rate) == (40, 10, 50)
+
+
 def test_the_pause_between_sessions_does_not_lower_the_rate(load):
     rows = "0,1,0,50,0\n1000,1,50,1,1\n90000,2,0,100,0\n92000,2,100,1,0\n"
     assert load(rows).reading.packet_rate == 50
@@ -40,7 +47,7 @@ def test_the_pause_between_sessions_does_not_lower_the_rate(load):
     ("rows", "cause"),
     [
         ("", "no packets"),
-        ("0,7,x,1,0\n", "not every row"),
+        ("0,7,0,1,0\n1,7,x,1,0\n", "a number"),
         ("0,7,0,1,0\n0,7,1,-1,0\n", "row 2"),
         ("0,7,0,1,2\n", "row 1"),
         ("0,7,0,9223372036854775807,0\n", "row 1"),

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <cstddef>
 #include <utility>
 
 namespace gr::streamcode::net {
@@ -59,7 +60,7 @@ inline int sendmmsg(int socket, mmsghdr* messages, unsigned, int flags)
     return sendmsg(socket, &messages->msg_hdr, flags) < 0 ? -1 : 1;
 }
 
-inline int ppoll(pollfd* watched, nfds_t count, const timespec* t, const void*)
+inline int ppoll(pollfd* watched, nfds_t count, const timespec* t, std::nullptr_t)
 {
     return poll(watched, count, t->tv_sec * 1000 + (t->tv_nsec + 999'999) / 1'000'000);
 }

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
+import re
 
 import numpy as np
 
 from ..._text import as_text
+from . import table
 from .reading import Choices, Found
+from .rows import split_rows
 from .sequence import MOST_SLOTS
 from .source import LOG_LIMIT_MIB
 
@@ -18,11 +22,18 @@ ROW = np.dtype({"names": HEADER.split(","), "formats": ["f8", "i8", "i8", "i8", 
 
 
 def recognises(head: bytes, text: str) -> bool:
-    return text.lstrip().startswith(HEADER)
+    """Also once a spreadsheet has saved it, since as a table its runs would be misread."""
+    words = (set(re.findall("[a-z]+", line)) for line in text[:2000].lower().splitlines())
+    return any({"time", "session", "first", "count"} <= each for each in words)
 
 
 def read(data: bytes, choices: Choices) -> Found:
     rows = _rows(as_text(data))
+    sound = np.isfinite(rows["time_ms"]) & np.isin(rows["erased"], (0, 1)) & (rows["count"] > 0)
+    sound &= (rows["first"] >= 0) & (np.maximum(rows["first"], rows["count"]) < 2**61)
+    for place in np.flatnonzero(~sound)[:1]:
+        raise ValueError(f"Its row {place + 1} is no run of packets: {rows[place]}.")
+
     _, firsts, codes = np.unique(rows["session"], return_index=True, return_inverse=True)
     session = np.argsort(np.argsort(firsts))[codes]  # from 0, in the order of their first rows
 
@@ -49,18 +60,22 @@ def read(data: bytes, choices: Choices) -> Found:
 
 
 def _rows(text: str) -> np.ndarray:
-    body = text.lstrip().removeprefix(HEADER)
-    whole, _, last = body.rpartition("\n")
-    if last.count(",") < 4 or last.endswith(","):
-        body = whole  # the receiver is still writing that row
-    if not body.strip():
-        raise ValueError("It is a record of no packets: the receiver has had none.")
-    try:
-        rows: np.ndarray = np.loadtxt(io.StringIO(body), ROW, delimiter=",", ndmin=1)
-    except ValueError:
-        raise ValueError(f"It begins as a record, but not every row is {HEADER}.") from None
-    sound = np.isfinite(rows["time_ms"]) & np.isin(rows["erased"], (0, 1)) & (rows["count"] > 0)
-    sound &= (rows["first"] >= 0) & (np.maximum(rows["first"], rows["count"]) < 2**61)
-    for place in np.flatnonzero(~sound)[:1]:
-        raise ValueError(f"Its row {place + 1} is no run of packets: {rows[place]}.")
+    if text.startswith(HEADER + "\n"):  # as it was written, which NumPy reads much faster
+        whole, _, last = text.rpartition("\n")
+        if last.count(",") < 4 or last.endswith(","):
+            text = whole  # the receiver is still writing that row
+        if text.strip() == HEADER:
+            raise ValueError("It is a record of no packets: the receiver has had none.")
+        with contextlib.suppress(ValueError):
+            return np.loadtxt(io.StringIO(text), ROW, None, ",", skiprows=1, ndmin=1)
+
+    columns = table.as_columns(split_rows(text))
+    rows = np.zeros(len(columns[0]), ROW)
+    for name in HEADER.split(","):
+        named = [each for each in columns if name.removesuffix("_ms") in each.name]
+        if not named:
+            raise ValueError(f"It looks like a receiver's record, but has no column {name}.")
+        if (wrong := ~(np.abs(named[0].values) < 2**53)).any():
+            named[0].refuse(wrong, "a number")
+        rows[name] = named[0].values
     return rows
