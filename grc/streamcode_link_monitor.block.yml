@@ -30,6 +30,13 @@ parameters:
     dtype: real
     default: '500'
     hide: part
+-   id: rounded
+    label: Round messages
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if feeds == 'streams' else 'part' }
 
 inputs:
 -   domain: message
@@ -83,22 +90,25 @@ templates:
         except ImportError:
             pass
         %>
-    make: streamcode.link_monitor(${points}, ${period_ms}, ${window_ms}, ${outage_ms})
+    make: streamcode.link_monitor(${points}, ${period_ms}, ${window_ms}, ${outage_ms}, ${rounded})
 
 cpp_templates:
     includes: ['#include <gnuradio/streamcode/link_monitor.h>']
     packages: [gnuradio-streamcode REQUIRED COMPONENTS blocks]
     link: ['gnuradio::gnuradio-streamcode']
     declarations: streamcode::link_monitor::sptr ${id};
-    make: this->${id} = streamcode::link_monitor::make(${points}, ${period_ms}, ${window_ms}, ${outage_ms});
+    make: |-
+        <%! from gnuradio.streamcode._companion.cpp import flag %>\
+        this->${id} = streamcode::link_monitor::make(${points}, ${period_ms}, ${window_ms}, ${outage_ms}, ${flag(rounded)});
 
 documentation: |-
     Takes the stats of a Link Receiver or a Streaming PDU Decoder. Once each Period it gives the loss before and after repair and the overhead, in percent, and the delay in ms.
 
-    Streams feed a QT GUI Time Sink or Number Sink. Connect them from the top, with a Null Sink on any that you skip. Messages feed a Level Gauge or Dial Gauge of the type Float.
+    Streams feed a QT GUI Time Sink or Number Sink. Connect them from the top, with a Null Sink on any that you skip. Messages feed a Level Gauge or Dial Gauge.
 
     Points: give a Time Sink the same Number of Points, and it scrolls. Its Sample Rate is 1000 / Period.
     Window: the losses are those of so long a time.
     Outage after: a silence is an outage when it has lasted so long, and also twice as long as the pause before it. Both losses then read 100.
+    Round messages: a Level Gauge crashes on a float, unless it is of the type Float and has a Scale Factor other than 1.
 
 file_format: 1

@@ -39,22 +39,22 @@ def test_a_link_receiver_is_read(impl):
     sender = sc.link_sender(10_000, schedule=sc.link.reed_solomon(4, 8))
     receiver = impl.link_receiver()
     watch = Watch(
-        Chain(sender, sc.pdu_erasure_channel(Periodic(1, 8)), receiver), outage_ms=HOUR_MS
+        Chain(sender, sc.pdu_erasure_channel(Periodic(1, 9)), receiver), outage_ms=HOUR_MS
     )
     with watch.chain.running():
-        post(sender, payloads(40, [1000]))
-        _, after, _, delay_ms = watch.wait_for(lambda r: r[0] == 25 and 70 < r[2] < 85)
+        post(sender, payloads(72, [1000]))
+        _, after, _, delay_ms = watch.wait_for(lambda r: r[0] == 11 and 95 < r[2] < 105)
     assert after == 0 <= delay_ms
 
 
 def test_a_pdu_decoder_is_read(impl):
     code = sc.design(4, 8, 11)
     row = sc.pdu_encoder(code), sc.pdu_erasure_channel(Periodic(1, 10)), impl.pdu_decoder(code)
-    watch = Watch(Chain(*row), outage_ms=HOUR_MS)
+    watch = Watch(Chain(*row), outage_ms=HOUR_MS, rounded=False)
     with watch.chain.running():
         post(row[0], payloads(120, [800]))
         before, after, overhead, delay_ms = watch.wait_for(lambda reading: reading[0] > 0)
-    assert (before, after, overhead) == (pytest.approx(10, abs=1), 0, pytest.approx(85, abs=15))
+    assert (before, after, overhead) == (pytest.approx(10, abs=1), 0, pytest.approx(105, abs=12))
     assert delay_ms > 0
 
 
@@ -88,6 +88,16 @@ def test_the_streams_scroll_and_other_messages_are_dropped(capfd):
     data = list(curves[0].data())
     assert all(data[at : at + 3] == sorted(data[at : at + 3]) for at in range(0, len(data), 3))
     assert "".join(capfd.readouterr()).count("not the stats") == 1
+
+
+@pytest.mark.parametrize(("rounded", "loss"), [(True, 67), (False, 200 / 3)])
+def test_a_gauge_gets_a_pair_with_a_number_that_it_can_take(rounded, loss):
+    watch = Watch(outage_ms=HOUR_MS, rounded=rounded)
+    with watch.chain.running():
+        watch.tell(received=1, lost=2)
+        watch.wait_for(lambda reading: reading[1] > 0)
+    name, value = watch.sinks[1].dicts[-1]
+    assert (name, value, type(value)) == ("loss_after", pytest.approx(loss), type(loss))
 
 
 def test_bad_settings_are_named():

@@ -6,6 +6,7 @@
 #include "blocks/symbols.h"
 #include <gnuradio/block_detail.h>
 
+#include <cmath>
 #include <optional>
 #include <sstream>
 
@@ -41,6 +42,8 @@ std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message, doubl
                found["received"],
                found["recovered"],
                found["lost"],
+               found["loss_before"],
+               found["loss_after"],
                found["overhead"],
                found["delay_ms"],
                found["fillers"],
@@ -52,11 +55,13 @@ std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message, doubl
 class link_monitor_impl : public link_monitor
 {
 public:
-    link_monitor_impl(int points, double period_ms, double window_ms, double outage_ms)
+    link_monitor_impl(
+        int points, double period_ms, double window_ms, double outage_ms, bool rounded)
         : gr::block("link_monitor",
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, names.size(), sizeof(float))),
           d_period_ms(period_ms),
+          d_rounded(rounded),
           d_meter(window_ms, outage_ms),
           d_curves(points),
           d_alarm(d_mutex, [this] { d_guard.run(*d_logger, [this] { tick(); }); })
@@ -127,11 +132,14 @@ private:
                 .notify_msg(); // a source that wrote nothing sleeps until then
         for (size_t i = 0; i < names.size(); i++) {
             const pmt::pmt_t name = pmt::intern(names[i]);
-            message_port_pub(name, pmt::cons(name, pmt::from_double(reading[i])));
+            const pmt::pmt_t value = d_rounded ? pmt::from_long(std::lround(reading[i]))
+                                               : pmt::from_double(reading[i]);
+            message_port_pub(name, pmt::cons(name, value));
         }
     }
 
     const double d_period_ms;
+    const bool d_rounded;
     std::mutex d_mutex;
     loss_meter d_meter;
     std::deque<loss_meter::reading> d_curves;
@@ -144,15 +152,15 @@ private:
 
 } // namespace
 
-link_monitor::sptr
-link_monitor::make(int points, double period_ms, double window_ms, double outage_ms)
+link_monitor::sptr link_monitor::make(
+    int points, double period_ms, double window_ms, double outage_ms, bool rounded)
 {
     require("points", points, most_points);
     require("period_ms", period_ms, longest_ms);
     require("window_ms", window_ms, longest_ms);
     require("outage_ms", outage_ms, longest_ms);
     return gnuradio::make_block_sptr<link_monitor_impl>(
-        points, period_ms, window_ms, outage_ms);
+        points, period_ms, window_ms, outage_ms, rounded);
 }
 
 } // namespace gr::streamcode

@@ -9,6 +9,12 @@ constexpr double steps_in_window = 100;
 
 double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
 
+//! The sender's overhead, from the bytes that arrived for each that was delivered.
+double spent(double arrived, double erased, double lost)
+{
+    return std::max(0.0, ratio(arrived * (1 - lost), 1 - erased) - 1);
+}
+
 } // namespace
 
 loss_meter::loss_meter(double window_ms, double outage_ms)
@@ -48,17 +54,19 @@ loss_meter::reading loss_meter::read(double now_ms) const
     const double lost = rise(&figures::lost), recovered = rise(&figures::recovered);
     const double delivered = rise(&figures::received) + recovered;
 
-    double overhead = last.overhead, delay_ms = last.delay_ms;
+    const double before = ratio(recovered + lost, delivered + lost);
+    const double after = ratio(lost, delivered + lost);
+
+    double overhead = spent(1 + last.overhead, last.loss_before, last.loss_after);
+    double delay_ms = last.delay_ms;
     if (rise(&figures::packet_bytes) > 0) {
         const double slots = delivered + lost + rise(&figures::fillers);
-        overhead = rise(&figures::frame_bytes) / rise(&figures::packet_bytes) - 1;
+        overhead = spent(
+            rise(&figures::frame_bytes) / rise(&figures::packet_bytes), before, after);
         delay_ms = ratio(rise(&figures::delay_slots), delivered) *
                    ratio(last.time_ms - first.time_ms, slots);
     }
-    return { 100 * ratio(recovered + lost, delivered + lost),
-             100 * ratio(lost, delivered + lost),
-             100 * std::max(0.0, overhead),
-             delay_ms };
+    return { 100 * before, 100 * after, 100 * overhead, delay_ms };
 }
 
 } // namespace gr::streamcode

@@ -14,7 +14,7 @@ public:
         double received = 0, recovered = 0, lost = 0;
 
         // A link's receiver has these gauges.
-        double overhead = 0, delay_ms = 0;
+        double loss_before = 0, loss_after = 0, overhead = 0, delay_ms = 0;
 
         // A PDU decoder has these totals in their place.
         double fillers = 0, frame_bytes = 0, packet_bytes = 0, delay_slots = 0;

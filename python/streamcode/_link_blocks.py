@@ -49,6 +49,7 @@ class link_monitor(_native.link.link_monitor):
         window_ms: The losses are those of so long a time.
         outage_ms: A silence is an outage when it has lasted so long, and also twice as long as
             the pause before it.
+        rounded: Messages carry whole numbers, since a float crashes a Level Gauge.
     """
 
     def __init__(
@@ -57,12 +58,14 @@ class link_monitor(_native.link.link_monitor):
         period_ms: float = 100,
         window_ms: float = 1000,
         outage_ms: float = 500,
+        rounded: bool = True,
     ) -> None:
         super().__init__(
             _checks.integer("points", points, 1, 10_000),
             _checks.real("period_ms", period_ms),
             _checks.real("window_ms", window_ms),
             _checks.real("outage_ms", outage_ms),
+            _checks.flag("rounded", rounded),
         )
 
 

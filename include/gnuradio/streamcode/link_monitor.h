@@ -23,13 +23,15 @@ public:
      * \param window_ms the losses are those of so long a time
      * \param outage_ms a silence is an outage when it has lasted so long, and also twice
      *        as long as the pause before it
+     * \param rounded messages carry whole numbers, since a float crashes a Level Gauge
      *
      * Throws std::invalid_argument with the setting that is out of range.
      */
     static sptr make(int points = 100,
                      double period_ms = 100,
                      double window_ms = 1000,
-                     double outage_ms = 500);
+                     double outage_ms = 500,
+                     bool rounded = true);
 };
 
 } // namespace gr::streamcode

@@ -68,7 +68,7 @@ class link_receiver(gr.block):
 
 class link_monitor(gr.block):
     def __init__(
-        self, points: int, period_ms: float, window_ms: float, outage_ms: float, /
+        self, points: int, period_ms: float, window_ms: float, outage_ms: float, rounded: bool, /
     ) -> None: ...
 
 class udp_source(gr.block):
