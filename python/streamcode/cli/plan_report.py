@@ -51,7 +51,7 @@ def as_report(
 
 
 def send_command(settings: str) -> str:
-    return f"gr_streamcode send --listen 127.0.0.1:5000 --to HOST:6000 {settings}"
+    return f"gr_streamcode send --listen 127.0.0.1:5000 --to HOST:5001 {settings}"
 
 
 def _command(advice: Advice, packet_rate: float | None) -> str | None:
