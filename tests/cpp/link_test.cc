@@ -202,15 +202,18 @@ TEST_CASE("small frames that claim much keep a session within its memory")
         most = std::max(most, __sanitizer_get_current_allocated_bytes() - before);
     };
 
-    // Each sum has a long symbol and two that never come, so it is kept, and is long.
-    const link::data_body data{ { 1, 10000, 0, 0 }, 1, {} };
-    give(frame_kind::start, body_of(data, span_of(bytes(65000))));
-    for (uint64_t head = 3; head < 6000; head += 2) {
-        link::repair_body repair{ { 1, 10000, head, head }, 0, 1, {}, {} };
-        repair.terms.runs = { { 0, 1 }, { head - 2, head } };
-        give(frame_kind::repair, body_of(repair, span_of({ 1 })));
+    // Thousands of short equations share a symbol, which then comes, and is long.
+    for (const auto& [shared, size] : { std::pair(8000ul, 65000), { 18000, 32000 } }) {
+        for (uint64_t first = shared - 8000; first < shared; first += 2) {
+            link::repair_body repair{
+                { 1, 10000, shared + 1, shared + 1 }, 0, 1, {}, {}
+            };
+            repair.terms.runs = { { first, first + 2 }, { shared, shared + 1 } };
+            give(frame_kind::repair, body_of(repair, span_of({ 1 })));
+        }
+        const link::data_body data{ { 1, 10000, shared, shared }, 1, {} };
+        give(frame_kind::start, body_of(data, span_of(bytes(size))));
     }
-    CHECK(receiver.stats().late > 0); // the long symbol has had to go
     CHECK(most > 60 << 20);
     CHECK(most < 160 << 20);
 }

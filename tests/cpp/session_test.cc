@@ -44,9 +44,12 @@ TEST_CASE("without a checksum, damage is survived and every frame is counted")
                 frame.resize(random.next() % (2 * frame.size()));
             d.decode(frame.data(), frame.size(), out);
         }
+        // The sound frames at the end need no flush. One may still empty a false session.
+        REQUIRE(out.packets.size() >= 100);
+        for (uint64_t back = 1; back <= 100; back++)
+            CHECK(out.packets[out.packets.size() - back].slot == frames - back);
         d.flush(out);
         CHECK(frames_counted(d.stats()) == frames);
-        CHECK(out.packets.back().slot == frames - 1);
     }
 }
 
