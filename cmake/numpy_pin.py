@@ -17,7 +17,7 @@ def dynamic_wheel(settings: Mapping[str, Any]) -> dict[str, bool]:
 
 def _numpy() -> str:
     # A build hides the system's packages by way of the environment, which -I ignores.
-    program = "import numpy; print('numpy=={}.{}.*'.format(*numpy.__version__.split('.')))"
+    program = "import numpy; print('numpy==' + numpy.__version__)"
     for python in (getattr(sys, "_base_executable", sys.executable), sys.executable):
         asked = subprocess.run([python, "-I", "-c", program], capture_output=True, text=True)
         if asked.returncode == 0:

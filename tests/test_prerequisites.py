@@ -87,5 +87,5 @@ def test_a_wheel_requires_the_numpy_of_the_system(tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise ImportError")  # as pip hides it while building
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     plugin = runpy.run_path(str(ROOT / "cmake/numpy_pin.py"))
-    pin = "numpy=={}.{}.*".format(*np.__version__.split("."))
+    pin = f"numpy=={np.__version__}"
     assert plugin["dynamic_metadata"]({"others": ["galois"]}, {})["dependencies"] == ["galois", pin]
