@@ -35,6 +35,12 @@ void pdu_block::drain_and_flush()
     publish_stats();
 }
 
+void pdu_block::publish_stats()
+{
+    if (!pmt::is_null(message_subscribers(symbols().stats)))
+        message_port_pub(symbols().stats, counters());
+}
+
 void pdu_block::handle(const pmt::pmt_t& message)
 {
     const std::lock_guard lock(d_mutex);

@@ -2,6 +2,7 @@
 
 #include "blocks/exception_guard.h"
 #include "blocks/pdu.h"
+#include "blocks/subscribers.h"
 #include "blocks/symbols.h"
 #include "blocks/warnings.h"
 #include <gnuradio/block.h>
@@ -29,6 +30,15 @@ protected:
         });
     }
 
+    //! Hides GNU Radio's, to be quicker on "out". It is called with d_mutex held.
+    void message_port_pub(const pmt::pmt_t& port, const pmt::pmt_t& message)
+    {
+        if (port == symbols().out)
+            d_downstream.post(d_message_subscribers, message);
+        else
+            gr::block::message_port_pub(port, message);
+    }
+
     template <class Work>
     void guarded(Work&& work)
     {
@@ -44,7 +54,7 @@ protected:
     void drain_and_flush();
 
     bool has_backlog() { return nmsgs(symbols().in) > 0; }
-    void publish_stats() { message_port_pub(symbols().stats, counters()); }
+    void publish_stats();
 
     //! Copying is faster than writing in place: pmt::make_u8vector fills byte by byte.
     void publish(const pmt::pmt_t& port,
@@ -62,6 +72,7 @@ private:
 
     void handle(const pmt::pmt_t& message);
 
+    subscribers d_downstream{ symbols().out };
     uint64_t d_handled = 0;
     exception_guard d_guard;
     backlog_watch d_backlog;
