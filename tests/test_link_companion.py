@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 from canvas import SINK, SOURCE, Canvas
 from companion import run
-from flowgraph import PATIENCE, finish, payload_of, post
+from flowgraph import PATIENCE
 from gateways import free_port, udp
 from gnuradio import streamcode as sc
 from support import payloads, without
+from test_canvas import carry
 
 SENDER, RECEIVER, MONITOR, INLET, OUTLET = (
     f"streamcode_{name}"
@@ -30,14 +31,6 @@ def link(folder, **blocks):
     row["air"] = "streamcode_pdu_erasure_channel", {"model": "periodic", "burst": 1, "period": 8}
     row |= {"rx": (RECEIVER, {"report": True}), "monitor": (MONITOR, {})}
     return Canvas(folder, *wires, "rx.report tx.feedback", "rx.stats monitor.stats", **row | blocks)
-
-
-def carry(graph, sent):
-    graph.msg_disconnect(graph.tick, "strobe", graph.tx, "in")
-    post(graph.tx, sent)
-    finish(graph.tx)
-    graph.run()
-    return [payload_of(graph.sink.get_message(i)) for i in range(graph.sink.num_messages())]
 
 
 @pytest.mark.parametrize("implementation", ["cpp", "python"])
