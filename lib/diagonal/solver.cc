@@ -3,6 +3,7 @@
 #include "gf/gf256.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::streamcode {
 
@@ -11,27 +12,27 @@ solver::solver(const code& c, const gf::kernel& kernel)
       d_k(c.k()),
       d_n(c.n()),
       d_lanes(c.lanes()),
-      d_row_bytes((d_n * d_lanes + 63) / 64 * 64),
+      d_row_bytes((d_k * d_lanes + 63) / 64 * 64),
       d_checks(c.b() * d_lanes * d_row_bytes),
       d_rows(d_checks.size()),
-      d_pivots(d_k * d_lanes)
+      d_pivot(d_row_bytes),
+      d_basis(d_k * d_lanes),
+      d_row_of(d_k * d_lanes)
 {
     const int pieces = d_k * d_lanes;
+    d_parity.reserve(c.b() * d_lanes);
     d_unknowns.reserve(pieces);
     d_solutions.reserve(pieces);
-    for (int r = 0; r < c.b() * d_lanes; r++) {
-        std::copy_n(&c.wire_matrix()[r * pieces], pieces, &d_checks[r * d_row_bytes]);
-        d_checks[r * d_row_bytes + pieces + r] = 1;
-    }
+    for (int r = 0; r < c.b() * d_lanes; r++)
+        std::copy_n(
+            &c.wire_matrix()[r * pieces], pieces, d_checks.data() + r * d_row_bytes);
 }
 
 size_t solver::footprint() const
 {
-    // Each parity symbol that a recipe reads stands in for an erased one, so with one
-    // lane it reads at most k symbols. Two lanes can each need their own.
-    const int outputs = std::min(d_k, d_n - d_k), inputs = std::min(d_n, d_k * d_lanes);
+    const int outputs = std::min(d_k, d_n - d_k);
     return sizeof(recipe) + gf::arena::granule +
-           gf::matrix::footprint(d_kernel, outputs * d_lanes, inputs * d_lanes);
+           gf::matrix::footprint(d_kernel, outputs * d_lanes, d_k * d_lanes);
 }
 
 const recipe& solver::solve(const diagonal_mask& known, gf::arena& memory)
@@ -43,70 +44,71 @@ const recipe& solver::solve(const diagonal_mask& known, gf::arena& memory)
     d_solutions.clear();
     for (int symbol = 0; symbol < d_k; symbol++) {
         const int first = symbol * d_lanes, end = first + d_lanes;
-        if (!isolates(first) || !isolates(end - 1))
+        if (!determines(first) || !determines(end - 1))
             continue;
         made.determined.set(symbol);
-        for (uint16_t piece = first; piece < end; piece++) {
-            d_pivots[piece][piece] = 0; // the rest of its row sums to it
-            d_solutions.push_back({ d_pivots[piece], piece });
-        }
+        for (uint16_t piece = first; piece < end; piece++)
+            d_solutions.push_back({ d_row_of[piece], piece });
     }
-    made.matrix = gf::matrix(d_kernel, d_solutions, d_n * d_lanes, memory);
+    made.matrix = gf::matrix(d_kernel, d_solutions, d_basis, memory);
     return made;
 }
 
 void solver::eliminate(const diagonal_mask& known)
 {
-    std::fill(d_pivots.begin(), d_pivots.end(), nullptr);
+    std::iota(d_basis.begin(), d_basis.end(), 0);
+    std::fill(d_row_of.begin(), d_row_of.end(), nullptr);
     d_unknowns.clear();
-    for (int column = 0; column < d_k * d_lanes; column++)
-        if (!known.test(column / d_lanes))
-            d_unknowns.push_back(column);
+    d_parity.clear();
+    for (int symbol = 0; symbol < d_n; symbol++) {
+        const bool parity = symbol >= d_k;
+        for (int lane = 0; lane < d_lanes && known.test(symbol) == parity; lane++)
+            (parity ? d_parity : d_unknowns).push_back(symbol * d_lanes + lane);
+    }
+    for (size_t r = 0; r < d_parity.size(); r++)
+        std::copy_n(d_checks.data() + (d_parity[r] - d_basis.size()) * d_row_bytes,
+                    d_row_bytes,
+                    d_rows.data() + r * d_row_bytes);
 
-    size_t rank = 0;
-    for (int check = 0; check < (d_n - d_k) * d_lanes && rank < d_unknowns.size();
-         check++) {
-        if (!known.test(d_k + check / d_lanes))
-            continue;
-        uint8_t* row = &d_rows[rank * d_row_bytes];
-        std::copy_n(&d_checks[check * d_row_bytes], d_row_bytes, row);
-        for (int column : d_unknowns)
-            if (d_pivots[column])
-                add_multiple(row, row[column], d_pivots[column]);
-
+    for (size_t r = 0; r < d_parity.size(); r++) {
+        uint8_t* row = d_rows.data() + r * d_row_bytes;
         const auto lead = std::find_if(d_unknowns.begin(),
                                        d_unknowns.end(),
                                        [&](int column) { return row[column] != 0; });
         if (lead == d_unknowns.end())
             continue;
-        add_multiple(
-            row, gf::inverse(row[*lead]) ^ 1, row); // which divides it by its lead
-        for (uint8_t* other = d_rows.data(); other != row; other += d_row_bytes)
-            add_multiple(other, other[*lead], row);
-        d_pivots[*lead] = row;
-        rank++;
+        exchange(row, *lead);
+        d_basis[*lead] = d_parity[r];
+        d_row_of[*lead] = row;
+        d_unknowns.erase(lead);
     }
 }
 
-//! Whether some row holds this unknown and no other.
-bool solver::isolates(int unknown) const
+//! Solves the row for the piece x of that column, and puts the result into all rows.
+void solver::exchange(uint8_t* row, int column)
 {
-    const uint8_t* row = d_pivots[unknown];
-    return row && std::all_of(d_unknowns.begin(), d_unknowns.end(), [&](int column) {
-               return column == unknown || row[column] == 0;
-           });
+    // With the row's own piece in the column, the pivot is what x turns into, less x.
+    const gf::summand divided{ row,
+                               d_kernel.table(gf::inverse(row[column])),
+                               d_row_bytes };
+    row[column] ^= 1;
+    d_kernel.sum(&divided, 1, d_pivot.data(), d_row_bytes);
+
+    std::fill_n(row, d_row_bytes, 0); // from now on the row gives x
+    row[column] = 1;
+    d_kernel.substitute(
+        { d_rows.data(), d_parity.size(), d_row_bytes, d_kernel.table(0) },
+        column,
+        d_pivot.data());
 }
 
-void solver::add_multiple(uint8_t* row, uint8_t factor, const uint8_t* other) const
+//! Whether some row gives this erased piece by known ones alone.
+bool solver::determines(int piece) const
 {
-    if (factor == 0)
-        return;
-    static constexpr uint16_t in_order[] = { 0, 1 };
-    const uint8_t* inputs[] = { row, other };
-    d_kernel.multiply({ 1, 1, 1, in_order, in_order, d_kernel.table(factor), false },
-                      inputs,
-                      &row,
-                      d_row_bytes);
+    const uint8_t* row = d_row_of[piece];
+    return row && std::all_of(d_unknowns.begin(), d_unknowns.end(), [&](int column) {
+               return row[column] == 0;
+           });
 }
 
 } // namespace gr::streamcode

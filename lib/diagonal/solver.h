@@ -1,6 +1,7 @@
 #pragma once
 
 #include "diagonal/diagonal_mask.h"
+#include "gf/aligned_bytes.h"
 #include "gf/matrix.h"
 #include <gnuradio/streamcode/code.h>
 
@@ -13,7 +14,13 @@ struct recipe {
     gf::matrix matrix; //!< its inputs and outputs are both the n x lanes pieces
 };
 
-//! Finds recipes by Gauss-Jordan elimination on the parity checks.
+/*!
+ * Finds recipes by Gauss-Jordan elimination in place.
+ *
+ * Each row gives one piece as a sum over a basis of k x lanes pieces. At first the basis
+ * is the message, and the rows are the known parity. A step exchanges an erased piece of
+ * the basis for the parity of a row, so no row is ever wider than the message.
+ */
 class solver
 {
 public:
@@ -26,19 +33,20 @@ public:
 
 private:
     void eliminate(const diagonal_mask& known);
-    bool isolates(int unknown) const;
-    void add_multiple(uint8_t* row, uint8_t factor, const uint8_t* other) const;
+    void exchange(uint8_t* row, int column);
+    bool determines(int piece) const;
 
     const gf::kernel& d_kernel;
     const int d_k, d_n, d_lanes;
     const size_t d_row_bytes;
-    std::vector<uint8_t>
-        d_checks; //!< a row for each parity piece, a column for each piece
+    aligned_bytes d_checks; //!< the row of each parity piece
 
     // Scratch, kept so that solving allocates nothing.
-    std::vector<uint8_t> d_rows;
-    std::vector<int> d_unknowns;    //!< the columns of the erased message pieces
-    std::vector<uint8_t*> d_pivots; //!< by column: the row that has its leading 1 there
+    aligned_bytes d_rows, d_pivot;
+    std::vector<uint16_t> d_parity;       //!< by row: the piece that it gave at first
+    std::vector<uint16_t> d_basis;        //!< by column: its piece
+    std::vector<uint16_t> d_unknowns;     //!< the erased pieces that are in the basis
+    std::vector<const uint8_t*> d_row_of; //!< each message piece that has left the basis
     std::vector<gf::matrix::row> d_solutions;
 };
 

@@ -1,6 +1,7 @@
 // A product is one affine instruction: multiplying by a constant is linear over GF(2).
 
 #include "gf/avx2_sweep.h"
+#include "gf/substitute_loop.h"
 #include "gf/sum_loop.h"
 
 namespace gr::streamcode::gf {
@@ -38,6 +39,11 @@ void shift_gfni_avx2(const tiling& matrix, delay_lines& lines, size_t bytes)
 void sum_gfni_avx2(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {
     sum_loop<arithmetic>(terms, count, out, bytes);
+}
+
+void substitute_gfni_avx2(const tableau& t, size_t column, const uint8_t* pivot)
+{
+    substitute_loop<arithmetic>(t, column, pivot);
 }
 
 } // namespace gr::streamcode::gf

@@ -1,6 +1,7 @@
 // A product is one affine instruction, two products share a three-way XOR, and a tail is
 // one masked vector, of half the width where that is enough.
 
+#include "gf/substitute_loop.h"
 #include "gf/sum_loop.h"
 #include "gf/tile_loop.h"
 
@@ -140,6 +141,11 @@ void shift_gfni_avx512(const tiling& matrix, delay_lines& lines, size_t bytes)
 void sum_gfni_avx512(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {
     sum_loop<full_width>(terms, count, out, bytes);
+}
+
+void substitute_gfni_avx512(const tableau& t, size_t column, const uint8_t* pivot)
+{
+    substitute_loop<full_width>(t, column, pivot);
 }
 
 } // namespace gr::streamcode::gf

@@ -38,12 +38,13 @@ kernel make_kernel(const char* name,
                    multiply_function* multiply,
                    shift_function* shift,
                    sum_function* sum,
+                   substitute_function* substitute,
                    table_form form)
 {
     std::vector<uint8_t> tables(256 * form.bytes);
     for (size_t i = 0; i < tables.size(); i++)
         tables[i] = form.byte(i / form.bytes, i % form.bytes);
-    return { name, multiply, shift, sum, form.bytes, std::move(tables) };
+    return { name, multiply, shift, sum, substitute, form.bytes, std::move(tables) };
 }
 
 std::vector<kernel> detect_kernels()
@@ -58,18 +59,28 @@ std::vector<kernel> detect_kernels()
                                     multiply_gfni_avx512,
                                     shift_gfni_avx512,
                                     sum_gfni_avx512,
+                                    substitute_gfni_avx512,
                                     bit_matrix));
     if (gfni && avx2)
-        found.push_back(make_kernel(
-            "gfni-avx2", multiply_gfni_avx2, shift_gfni_avx2, sum_gfni_avx2, bit_matrix));
+        found.push_back(make_kernel("gfni-avx2",
+                                    multiply_gfni_avx2,
+                                    shift_gfni_avx2,
+                                    sum_gfni_avx2,
+                                    substitute_gfni_avx2,
+                                    bit_matrix));
     if (avx2)
-        found.push_back(
-            make_kernel("avx2", multiply_avx2, shift_avx2, sum_avx2, nibbles));
+        found.push_back(make_kernel(
+            "avx2", multiply_avx2, shift_avx2, sum_avx2, substitute_avx2, nibbles));
 #elif defined(__aarch64__)
-    found.push_back(make_kernel("neon", multiply_neon, shift_neon, sum_neon, nibbles));
+    found.push_back(make_kernel(
+        "neon", multiply_neon, shift_neon, sum_neon, substitute_neon, nibbles));
 #endif
-    found.push_back(
-        make_kernel("portable", multiply_portable, shift_portable, sum_portable, plain));
+    found.push_back(make_kernel("portable",
+                                multiply_portable,
+                                shift_portable,
+                                sum_portable,
+                                substitute_portable,
+                                plain));
     return found;
 }
 

@@ -13,6 +13,7 @@ struct kernel {
     multiply_function* multiply;
     shift_function* shift;
     sum_function* sum;
+    substitute_function* substitute;
     size_t table_bytes;          //!< the size of one coefficient in this kernel's form
     std::vector<uint8_t> tables; //!< all 256 coefficients in that form
 

@@ -10,7 +10,7 @@ class matrix
 {
 public:
     static constexpr int max_rows = 256;
-    static constexpr int max_columns = 512;
+    static constexpr int max_columns = 256;
 
     matrix() = default;
 
@@ -19,13 +19,16 @@ public:
         uint16_t index; //!< of its output
     };
 
-    //! The matrix lives in \p memory, for as long as that does.
-    matrix(const kernel& k, const std::vector<row>& rows, int columns, arena& memory);
+    //! Column c reads input \p columns[c]. The matrix lives as long as \p memory does.
+    matrix(const kernel& k,
+           const std::vector<row>& rows,
+           const std::vector<uint16_t>& columns,
+           arena& memory);
 
-    //! From entries that lie row after row.
+    //! From entries that lie row after row. Only such a matrix can shift().
     matrix(const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory);
 
-    //! The most arena that a matrix takes that has so many rows and non-zero columns.
+    //! The most arena that a matrix takes that has so many rows and columns.
     static size_t footprint(const kernel& k, int rows, int columns);
 
     //! Sets region out[r] to the sum over c of entry (r, c) times region in[c].

@@ -1,5 +1,6 @@
 // A product is two table look-ups, one for each half of a byte.
 
+#include "gf/substitute_loop.h"
 #include "gf/sum_loop.h"
 #include "gf/unmasked_sweep.h"
 
@@ -61,6 +62,11 @@ void shift_neon(const tiling& matrix, delay_lines& lines, size_t bytes)
 void sum_neon(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {
     sum_loop<arithmetic>(terms, count, out, bytes);
+}
+
+void substitute_neon(const tableau& t, size_t column, const uint8_t* pivot)
+{
+    substitute_loop<arithmetic>(t, column, pivot);
 }
 
 } // namespace gr::streamcode::gf

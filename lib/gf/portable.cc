@@ -88,6 +88,18 @@ void sum_portable(const summand* terms, size_t count, uint8_t* out, size_t bytes
     }
 }
 
+void substitute_portable(const tableau& t, size_t column, const uint8_t* pivot)
+{
+    const size_t bytes = t.row_bytes;
+    for (uint8_t *row = t.rows, *end = row + t.count * bytes; row != end; row += bytes) {
+        if (row[column] == 0)
+            continue;
+        const auto& times = multiples(row[column]);
+        for (size_t i = 0; i < bytes; i++)
+            row[i] ^= times[pivot[i]];
+    }
+}
+
 void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes)
 {
     for (int i = 0; i < matrix.unfed_count; i++)

@@ -34,8 +34,8 @@ struct tiling {
 /*!
  * Sets each output region of a tile to its row times the input regions.
  *
- * Regions have any length and alignment, and no byte outside them is touched. An output
- * may also be an input only if it is the sole output, and \p bytes is a multiple of 64.
+ * Regions have any length and alignment, and no byte outside them is touched. No output
+ * may also be an input.
  */
 using multiply_function = void(const tile& t,
                                const uint8_t* const* in,
@@ -89,6 +89,21 @@ struct summand {
 //! Sets a region, of a multiple of 64 bytes, to a sum. It may be one of the summands.
 using sum_function = void(const summand* terms, size_t count, uint8_t* out, size_t bytes);
 
+//! The rows of an elimination, each after the one before.
+struct tableau {
+    static constexpr size_t most_bytes = 256;
+
+    uint8_t* rows;
+    size_t count;
+    size_t row_bytes;      //!< a multiple of 64
+    const uint8_t* tables; //!< all 256 coefficients in the kernel's form
+};
+
+//! Adds to each row its entry in \p column times \p pivot, which is none of the rows.
+using substitute_function = void(const tableau& t, size_t column, const uint8_t* pivot);
+
+substitute_function substitute_portable, substitute_avx2, substitute_gfni_avx2,
+    substitute_gfni_avx512, substitute_neon;
 sum_function sum_portable, sum_avx2, sum_gfni_avx2, sum_gfni_avx512, sum_neon;
 multiply_function multiply_portable, multiply_avx2, multiply_gfni_avx2,
     multiply_gfni_avx512, multiply_neon;
