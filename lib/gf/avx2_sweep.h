@@ -16,18 +16,54 @@ typedef long long vector_256 __attribute__((vector_size(32)));
 struct both_halves {
     size_t last;
 
-    vector_256 load(const uint8_t* from) const
+    //! Bytes that are only moved stay apart: joining them takes a product's turn.
+    struct halves {
+        __m128i low, high;
+        operator vector_256() const { return _mm256_set_m128i(high, low); }
+    };
+
+    halves load(const uint8_t* from) const
     {
-        return _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(from + last),
-                                   reinterpret_cast<const __m128i*>(from));
+        return { _mm_loadu_si128(reinterpret_cast<const __m128i*>(from)),
+                 _mm_loadu_si128(reinterpret_cast<const __m128i*>(from + last)) };
+    }
+
+    void store(uint8_t* to, halves h) const
+    {
+        _mm_storeu_si128(reinterpret_cast<__m128i*>(to), h.low);
+        _mm_storeu_si128(reinterpret_cast<__m128i*>(to + last), h.high);
     }
 
     void store(uint8_t* to, vector_256 v) const
     {
-        _mm256_storeu2_m128i(
-            reinterpret_cast<__m128i*>(to + last), reinterpret_cast<__m128i*>(to), v);
+        store(to, halves{ _mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1) });
     }
 };
+
+//! A tile of max_tile_outputs rows, and as many columns, all of them products.
+struct square_tile : tile {};
+
+//! Its size is known, so no loop takes turns from the products.
+template <int Size, class Arithmetic, class Ports, class Access>
+[[gnu::always_inline]] inline void
+multiply_at(const square_tile& t, const Ports& ports, size_t at, const Access& access)
+{
+    asm("" : "+r"(at)); // or else GCC keeps a pointer for each piece, on the stack
+    auto cursor = ports.start(t, at);
+    const uint8_t* table = t.tables;
+    vector_256 sums[Size] = {};
+#pragma GCC unroll 8
+    for (int c = 0; c < Size; c++) {
+        const auto x = Arithmetic::operand(cursor.read(access));
+#pragma GCC unroll 8
+        for (int r = 0; r < Size; r++, table += Arithmetic::table_bytes) {
+            sums[r] ^= Arithmetic::times(x, table);
+            asm("" : "+x"(sums[r])); // or else it keeps all products, and adds them last
+            if (c == Size - 1)
+                cursor.write(r, access, sums[r]);
+        }
+    }
+}
 
 template <class Arithmetic>
 struct avx2_sweep {
@@ -37,12 +73,24 @@ struct avx2_sweep {
     [[gnu::always_inline]] static void
     run(const tile& t, const Ports& ports, size_t bytes)
     {
+        if constexpr (Outputs == max_tile_outputs)
+            if (t.products == Outputs && t.ones == 0)
+                return cover<Outputs>(square_tile{ t }, ports, bytes);
+        cover<Outputs>(t, ports, bytes);
+    }
+
+    template <int Outputs, class Tile, class Ports>
+    [[gnu::always_inline]] static void
+    cover(const Tile& t, const Ports& ports, size_t bytes)
+    {
+        if (const size_t rest = bytes % 32; rest >= 16) {
+            bytes -= rest;
+            multiply_at<Outputs, Arithmetic>(
+                t, ports, bytes, lines_alike<both_halves>{ { rest - 16 } });
+        }
         if (bytes >= 32)
             sweep_long<Outputs, Arithmetic>(t, ports, bytes);
-        else if (bytes >= 16)
-            multiply_at<Outputs, Arithmetic>(
-                t, ports, 0, lines_alike<both_halves>{ { bytes - 16 } });
-        else
+        else if (bytes > 0)
             sweep_short<Outputs, Arithmetic>(t, ports, bytes);
     }
 };

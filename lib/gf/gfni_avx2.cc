@@ -11,6 +11,7 @@ struct arithmetic {
     using vector = vector_256;
     static constexpr size_t table_bytes = 8;
     static constexpr bool has_three_way_xor = false;
+    static constexpr int store_bound_outputs = max_tile_outputs;
 
     static vector operand(vector x) { return x; }
 

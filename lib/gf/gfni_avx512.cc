@@ -31,6 +31,7 @@ Vector in_register(Vector v)
 struct any_width {
     static constexpr size_t table_bytes = 8;
     static constexpr bool has_three_way_xor = true;
+    static constexpr int store_bound_outputs = max_tile_outputs;
 
     template <class Vector>
     static Vector operand(Vector x)
@@ -111,10 +112,8 @@ struct sweep {
     [[gnu::always_inline]] static void
     run(const tile& t, const Ports& ports, size_t bytes)
     {
-        size_t at = 0;
-        for (; at + 64 <= bytes; at += 64)
-            multiply_at<Outputs, full_width>(t, ports, at, whole{});
-        const size_t rest = bytes - at;
+        multiply_whole<Outputs, full_width, whole>(t, ports, bytes);
+        const size_t rest = bytes % 64, at = bytes - rest;
         const uint64_t mask = (uint64_t{ 1 } << rest) - 1;
         if (rest > 32)
             multiply_at<Outputs, full_width>(t, ports, at, long_tail{ {}, mask });

@@ -13,6 +13,7 @@ struct arithmetic {
     using vector = uint8x16_t;
     static constexpr size_t table_bytes = 32;
     static constexpr bool has_three_way_xor = false;
+    static constexpr int store_bound_outputs = 0; // not measured
 
     struct nibbles {
         vector low, high;

@@ -11,6 +11,7 @@
 
 #include "gf/tile.h"
 
+#include <type_traits>
 #include <utility>
 
 namespace gr::streamcode::gf {
@@ -48,9 +49,9 @@ struct regions {
 
 //! Swaps a sum for the oldest piece of a line.
 template <class Access, class Vector>
-Vector delayed(uint8_t* line, const Access& access, Vector sum)
+auto delayed(uint8_t* line, const Access& access, Vector sum)
 {
-    const Vector oldest = access.load_line(line);
+    const auto oldest = access.load_line(line);
     access.replace_line(line, oldest, sum);
     return oldest;
 }
@@ -134,9 +135,22 @@ struct feeding_lines {
     template <class Access, class Vector>
     void write(int r, const Access& access, Vector sum)
     {
-        access.store(
-            out, r < 2 && r < undelayed ? sum : delayed(memory + rows[r], access, sum));
+        if (r < 2 && r < undelayed)
+            access.store(out, sum);
+        else
+            access.store(out, delayed(memory + rows[r], access, sum));
         out += bytes;
+    }
+};
+
+//! Asks for an output's memory as soon as its address is known.
+template <class Access>
+struct prefetching : Access {
+    template <class Vector>
+    void store(uint8_t* to, Vector v) const
+    {
+        __builtin_prefetch(to, 1);
+        Access::store(to, v);
     }
 };
 
@@ -152,7 +166,7 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 
     typename Arithmetic::vector sums[Outputs], ones{};
     for (int left = t.ones; left > 0; left--)
-        ones ^= cursor.read(access);
+        ones ^= typename Arithmetic::vector(cursor.read(access));
 #pragma GCC unroll 8
     for (int r = 0; r < Outputs; r++)
         sums[r] = ones;
@@ -183,6 +197,28 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 #pragma GCC unroll 8
     for (int r = 0; r < Outputs; r++)
         cursor.write(r, access, sums[r]);
+}
+
+/*!
+ * Computes all the whole vectors of each output.
+ *
+ * A tile that feeds writes a frame in many runs at once, and stores that miss the cache
+ * wait for each other. Prefetching pays unless the runs are short, or the tile has more
+ * than `store_bound_outputs`, whose products hide the wait.
+ */
+template <int Outputs, class Arithmetic, class Access, class Tile, class Ports>
+[[gnu::always_inline]] inline void
+multiply_whole(const Tile& t, const Ports& ports, size_t bytes)
+{
+    constexpr size_t width = sizeof(typename Arithmetic::vector);
+    size_t at = 0;
+    if constexpr (std::is_same_v<Ports, feeding_lines> &&
+                  Outputs <= Arithmetic::store_bound_outputs)
+        if (bytes >= 128)
+            for (; at + width <= bytes; at += width)
+                multiply_at<Outputs, Arithmetic>(t, ports, at, prefetching<Access>{});
+    for (; at + width <= bytes; at += width)
+        multiply_at<Outputs, Arithmetic>(t, ports, at, Access{});
 }
 
 //! Moves every line on by one piece, a Width of bytes of their offsets at a time.

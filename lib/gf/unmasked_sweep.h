@@ -26,8 +26,8 @@ template <class Region>
 struct lines_alike : Region {
     auto load_line(const uint8_t* line) const { return this->load(line); }
 
-    template <class Vector>
-    void replace_line(uint8_t* line, Vector, Vector fresh) const
+    template <class Oldest, class Fresh>
+    void replace_line(uint8_t* line, Oldest, Fresh fresh) const
     {
         this->store(line, fresh);
     }
@@ -94,18 +94,17 @@ template <int Outputs, class Arithmetic, class Ports>
 }
 
 //! Regions of at least one vector.
-template <int Outputs, class Arithmetic, class Ports>
+template <int Outputs, class Arithmetic, class Tile, class Ports>
 [[gnu::always_inline]] inline void
-sweep_long(const tile& t, const Ports& ports, size_t bytes)
+sweep_long(const Tile& t, const Ports& ports, size_t bytes)
 {
     using vector = typename Arithmetic::vector;
     constexpr size_t width = sizeof(vector);
     if (const size_t rest = bytes % width)
         multiply_at<Outputs, Arithmetic>(
             t, ports, bytes - width, overlapping_tail<vector>(rest));
-    for (size_t at = 0; at + width <= bytes; at += width)
-        multiply_at<Outputs, Arithmetic>(
-            t, ports, at, lines_alike<whole_vector<vector>>{});
+    multiply_whole<Outputs, Arithmetic, lines_alike<whole_vector<vector>>>(
+        t, ports, bytes);
 }
 
 } // namespace
