@@ -15,17 +15,17 @@ solver::solver(const code& c, const gf::kernel& kernel)
       d_row_bytes((d_k * d_lanes + 63) / 64 * 64),
       d_checks(c.b() * d_lanes * d_row_bytes),
       d_rows(d_checks.size()),
-      d_pivot(d_row_bytes),
+      d_pivots(d_checks.size()),
       d_basis(d_k * d_lanes),
       d_row_of(d_k * d_lanes)
 {
     const int pieces = d_k * d_lanes;
     d_parity.reserve(c.b() * d_lanes);
     d_unknowns.reserve(pieces);
+    d_exchanged.reserve(pieces);
     d_solutions.reserve(pieces);
     for (int r = 0; r < c.b() * d_lanes; r++)
-        std::copy_n(
-            &c.wire_matrix()[r * pieces], pieces, d_checks.data() + r * d_row_bytes);
+        std::copy_n(&c.wire_matrix()[r * pieces], pieces, row_in(d_checks, r));
 }
 
 size_t solver::footprint() const
@@ -65,13 +65,13 @@ void solver::eliminate(const diagonal_mask& known)
         for (int lane = 0; lane < d_lanes && known.test(symbol) == parity; lane++)
             (parity ? d_parity : d_unknowns).push_back(symbol * d_lanes + lane);
     }
-    for (size_t r = 0; r < d_parity.size(); r++)
-        std::copy_n(d_checks.data() + (d_parity[r] - d_basis.size()) * d_row_bytes,
-                    d_row_bytes,
-                    d_rows.data() + r * d_row_bytes);
+    d_row_count = 0;
+    d_exchanged.clear();
 
-    for (size_t r = 0; r < d_parity.size(); r++) {
-        uint8_t* row = d_rows.data() + r * d_row_bytes;
+    for (size_t r = 0; r < d_parity.size() && !d_unknowns.empty(); r++) {
+        if (r == d_row_count)
+            add_rows();
+        uint8_t* row = row_in(d_rows, r);
         const auto lead = std::find_if(d_unknowns.begin(),
                                        d_unknowns.end(),
                                        [&](int column) { return row[column] != 0; });
@@ -84,22 +84,43 @@ void solver::eliminate(const diagonal_mask& known)
     }
 }
 
+//! Adds as many rows as should be enough, and repeats on them the steps so far.
+void solver::add_rows()
+{
+    const size_t first = d_row_count, wanted = std::max(d_unknowns.size(), first / 4);
+    d_row_count = std::min(first + wanted, d_parity.size());
+    for (size_t r = first; r < d_row_count; r++)
+        std::copy_n(row_in(d_checks, d_parity[r] - d_basis.size()),
+                    d_row_bytes,
+                    row_in(d_rows, r));
+    for (size_t step = 0; step < d_exchanged.size(); step++)
+        substitute(step, first);
+}
+
 //! Solves the row for the piece x of that column, and puts the result into all rows.
 void solver::exchange(uint8_t* row, int column)
 {
+    const size_t step = d_exchanged.size();
+    d_exchanged.push_back(column);
+
     // With the row's own piece in the column, the pivot is what x turns into, less x.
     const gf::summand divided{ row,
                                d_kernel.table(gf::inverse(row[column])),
                                d_row_bytes };
     row[column] ^= 1;
-    d_kernel.sum(&divided, 1, d_pivot.data(), d_row_bytes);
+    d_kernel.sum(&divided, 1, row_in(d_pivots, step), d_row_bytes);
 
     std::fill_n(row, d_row_bytes, 0); // from now on the row gives x
     row[column] = 1;
-    d_kernel.substitute(
-        { d_rows.data(), d_parity.size(), d_row_bytes, d_kernel.table(0) },
-        column,
-        d_pivot.data());
+    substitute(step, 0);
+}
+
+void solver::substitute(size_t step, size_t first_row)
+{
+    const gf::tableau rows{
+        row_in(d_rows, first_row), d_row_count - first_row, d_row_bytes, d_kernel.table(0)
+    };
+    d_kernel.substitute(rows, d_exchanged[step], row_in(d_pivots, step));
 }
 
 //! Whether some row gives this erased piece by known ones alone.

@@ -33,8 +33,15 @@ public:
 
 private:
     void eliminate(const diagonal_mask& known);
+    void add_rows();
     void exchange(uint8_t* row, int column);
+    void substitute(size_t step, size_t first_row);
     bool determines(int piece) const;
+
+    uint8_t* row_in(const aligned_bytes& rows, size_t r) const
+    {
+        return rows.data() + r * d_row_bytes;
+    }
 
     const gf::kernel& d_kernel;
     const int d_k, d_n, d_lanes;
@@ -42,7 +49,10 @@ private:
     aligned_bytes d_checks; //!< the row of each parity piece
 
     // Scratch, kept so that solving allocates nothing.
-    aligned_bytes d_rows, d_pivot;
+    aligned_bytes d_rows;
+    size_t d_row_count = 0;
+    aligned_bytes d_pivots;               //!< by step: what it adds multiples of
+    std::vector<uint16_t> d_exchanged;    //!< by step: its column
     std::vector<uint16_t> d_parity;       //!< by row: the piece that it gave at first
     std::vector<uint16_t> d_basis;        //!< by column: its piece
     std::vector<uint16_t> d_unknowns;     //!< the erased pieces that are in the basis

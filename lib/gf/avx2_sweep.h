@@ -16,7 +16,7 @@ typedef long long vector_256 __attribute__((vector_size(32)));
 struct both_halves {
     size_t last;
 
-    //! Bytes that are only moved stay apart: joining them takes a product's turn.
+    //! Bytes that are only moved stay apart: joining them would compete with the products.
     struct halves {
         __m128i low, high;
         operator vector_256() const { return _mm256_set_m128i(high, low); }
@@ -43,7 +43,7 @@ struct both_halves {
 //! A tile of max_tile_outputs rows, and as many columns, all of them products.
 struct square_tile : tile {};
 
-//! Its size is known, so no loop takes turns from the products.
+//! The size is known, so no counting competes with the products for the CPU's ports.
 template <int Size, class Arithmetic, class Ports, class Access>
 [[gnu::always_inline]] inline void
 multiply_at(const square_tile& t, const Ports& ports, size_t at, const Access& access)
@@ -73,7 +73,8 @@ struct avx2_sweep {
     [[gnu::always_inline]] static void
     run(const tile& t, const Ports& ports, size_t bytes)
     {
-        if constexpr (Outputs == max_tile_outputs)
+        if constexpr (Outputs == max_tile_outputs &&
+                      !std::is_same_v<Ports, regions_by_offset>)
             if (t.products == Outputs && t.ones == 0)
                 return cover<Outputs>(square_tile{ t }, ports, bytes);
         cover<Outputs>(t, ports, bytes);

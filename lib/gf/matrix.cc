@@ -10,69 +10,81 @@
 namespace gr::streamcode::gf {
 namespace {
 
-using support = std::bitset<matrix::max_columns>;
-
-support support_of(const uint8_t* entries, int columns)
-{
-    support found;
-    for (int first = 0; first < columns; first += 64) {
-        uint64_t word = 0;
-        for (int c = std::min(first + 64, columns) - 1; c >= first; c--)
-            word = 2 * word + (entries[c] != 0);
-        found |= support(word) << first;
-    }
-    return found;
-}
-
 //! The work of a tile in products. Fetching an input costs about as much as two.
-size_t cost(int outputs, const support& inputs) { return inputs.count() * (outputs + 2); }
+int cost(int outputs, int inputs) { return inputs * (outputs + 2); }
 
 //! Rows that share a pass over the inputs.
 struct group {
     std::array<matrix::row, max_tile_outputs> rows{};
-    int size = 0;
-    support inputs;
+    int size = 0, input_count = 0;
+    std::array<uint8_t, matrix::max_columns> inputs{}; //!< zero where all the rows are
 
-    bool gains_from(const support& row) const
+    //! Adds the row, unless it would cost less in a pass of its own.
+    bool take(const matrix::row& row, int columns)
     {
-        return size == 0 || row == inputs ||
-               cost(size + 1, inputs | row) <= cost(size, inputs) + cost(1, row);
+        uint16_t own = 0, joint = 0;
+        for (int c = 0; c < columns; c++) {
+            own += row.entries[c] != 0;
+            joint += uint8_t(row.entries[c] | inputs[c]) != 0;
+        }
+        if (cost(size + 1, joint) > cost(size, input_count) + cost(1, own))
+            return false;
+        for (int c = 0; c < columns; c++)
+            inputs[c] |= row.entries[c];
+        input_count = joint;
+        rows[size++] = row;
+        return true;
     }
 
     bool has_only_ones(int column) const
     {
-        int r = 0;
-        while (r < size && rows[r].entries[column] == 1)
-            r++;
-        return r == size;
+        return inputs[column] == 1 &&
+               std::all_of(rows.begin(), rows.begin() + size, [&](const auto& row) {
+                   return row.entries[column] == 1;
+               });
+    }
+
+    //! Calls put(place, entry) for those columns, with places in a tile's order.
+    template <class Put>
+    void for_each_entry(const uint16_t* columns, int count, Put put) const
+    {
+        for (int r = 0, step = size; r < step; r++) {
+            const uint8_t* const entries = rows[r].entries;
+            for (int i = 0; i < count; i++)
+                put(size_t(i) * step + r, entries[columns[i]]);
+        }
     }
 };
 
-//! A constant size makes each copy one or two moves.
-template <size_t TableBytes>
-void write_tables(
-    const kernel& k, const group& g, const uint16_t* columns, int count, uint8_t* to)
+//! What a matrix is for. One that shifts is made once, and a recipe all the time.
+enum class use { shift, multiply };
+
+//! A recipe's tile points to the kernel's tables if copies of them would take more.
+//! Those of the portable kernel never do.
+constexpr size_t most_copied_bytes = 8192;
+
+//! Of a constant size, a copy is a move or two and no call.
+void copy_table(uint8_t* to, const uint8_t* from, size_t bytes)
 {
-    const uint8_t* const tables = k.table(0);
-    const size_t step = g.size * TableBytes;
-    for (int r = 0; r < g.size; r++, to += TableBytes) {
-        const uint8_t* const entries = g.rows[r].entries;
-        for (int i = 0; i < count; i++)
-            std::memcpy(
-                to + i * step, tables + entries[columns[i]] * TableBytes, TableBytes);
-    }
+    if (bytes == 8)
+        std::memcpy(to, from, 8);
+    else if (bytes == 32)
+        std::memcpy(to, from, 32);
+    else
+        std::memcpy(to, from, bytes);
 }
 
 tile make_tile(const kernel& k,
                const group& g,
                const std::vector<uint16_t>& columns,
+               use purpose,
                arena& memory)
 {
     uint16_t* rows = memory.take<uint16_t>(g.size);
     for (int r = 0; r < g.size; r++)
         rows[r] = g.rows[r].index;
 
-    uint16_t* order = memory.take<uint16_t>(g.inputs.count());
+    uint16_t* order = memory.take<uint16_t>(g.input_count);
     uint16_t others[matrix::max_columns];
     int ones = 0, products = 0;
     for (size_t c = 0; c < columns.size(); c++) {
@@ -84,40 +96,41 @@ tile make_tile(const kernel& k,
     for (int i = 0; i < products; i++)
         order[ones + i] = columns[others[i]];
 
-    uint8_t* tables = memory.take<uint8_t>(products * g.size * k.table_bytes);
-    const auto write = k.table_bytes == 1   ? write_tables<1>
-                       : k.table_bytes == 8 ? write_tables<8>
-                                            : write_tables<32>;
-    write(k, g, others, products, tables);
-    return { g.size, ones, products, rows, order, tables, false };
+    const size_t entries = products * g.size, step = k.table_bytes;
+    const uint8_t* const all = k.table(0);
+    if (purpose == use::multiply && g.size == max_tile_outputs &&
+        entries * step > most_copied_bytes) {
+        uint16_t* offsets = memory.take<uint16_t>(entries);
+        g.for_each_entry(others, products, [=](size_t place, uint8_t entry) {
+            offsets[place] = entry * step;
+        });
+        return { g.size, ones, products, rows, order, all, offsets, false };
+    }
+    uint8_t* tables = memory.take<uint8_t>(entries * step);
+    g.for_each_entry(others, products, [=](size_t place, uint8_t entry) {
+        copy_table(tables + place * step, all + entry * step, step);
+    });
+    return { g.size, ones, products, rows, order, tables, nullptr, false };
 }
 
 //! Returns the tiles and their number.
 std::pair<tile*, int> cut(const kernel& k,
                           const std::vector<matrix::row>& rows,
                           const std::vector<uint16_t>& columns,
+                          use purpose,
                           arena& memory)
 {
-    const int row_count = rows.size();
-    support* supports = memory.take<support>(row_count);
-    for (int r = 0; r < row_count; r++)
-        supports[r] = support_of(rows[r].entries, columns.size());
-
-    tile* tiles = memory.take<tile>(row_count);
+    tile* tiles = memory.take<tile>(rows.size());
     int count = 0;
     std::bitset<matrix::max_rows> placed;
-    for (int first = 0; first < row_count; first++) {
+    for (size_t first = 0; first < rows.size(); first++) {
         if (placed[first])
             continue;
         group g;
-        for (int r = first; r < row_count && g.size < max_tile_outputs; r++) {
-            if (!placed[r] && g.gains_from(supports[r])) {
-                g.rows[g.size++] = rows[r];
-                g.inputs |= supports[r];
+        for (size_t r = first; r < rows.size() && g.size < max_tile_outputs; r++)
+            if (!placed[r] && g.take(rows[r], columns.size()))
                 placed[r] = true;
-            }
-        }
-        tiles[count++] = make_tile(k, g, columns, memory);
+        tiles[count++] = make_tile(k, g, columns, purpose, memory);
     }
     return { tiles, count };
 }
@@ -131,6 +144,7 @@ bool is_consecutive(const uint16_t* indices, int count)
 
 tiling choose_feeders(tile* tiles, int count, int columns, arena& memory)
 {
+    using support = std::bitset<matrix::max_columns>;
     support read_later, fed;
     for (int i = count - 1; i >= 0; i--) {
         tile& t = tiles[i];
@@ -159,7 +173,8 @@ matrix::matrix(const kernel& k,
                arena& memory)
     : d_kernel(&k)
 {
-    std::tie(d_tiling.tiles, d_tiling.tile_count) = cut(k, rows, columns, memory);
+    std::tie(d_tiling.tiles, d_tiling.tile_count) =
+        cut(k, rows, columns, use::multiply, memory);
 }
 
 matrix::matrix(
@@ -171,15 +186,14 @@ matrix::matrix(
         listed.push_back({ entries + r * columns, r });
     std::vector<uint16_t> in_order(columns);
     std::iota(in_order.begin(), in_order.end(), 0);
-    const auto [tiles, count] = cut(k, listed, in_order, memory);
+    const auto [tiles, count] = cut(k, listed, in_order, use::shift, memory);
     d_tiling = choose_feeders(tiles, count, columns, memory);
 }
 
 size_t matrix::footprint(const kernel& k, int rows, int columns)
 {
-    const size_t per_row = sizeof(support) + sizeof(tile) +
-                           (1 + columns) * sizeof(uint16_t) + columns * k.table_bytes +
-                           4 * arena::granule;
+    const size_t per_row = sizeof(tile) + (1 + columns) * sizeof(uint16_t) +
+                           columns * k.table_bytes + 4 * arena::granule;
     return rows * per_row + max_columns * sizeof(uint16_t) + arena::granule;
 }
 

@@ -20,6 +20,13 @@ struct tile {
     const uint16_t* columns; //!< the input region of each column, the ones first
     const uint8_t* tables;   //!< products x outputs coefficients in the kernel's form
 
+    /*!
+     * If not null, `tables` has all 256 coefficients, and these say where the tile's are.
+     * That is slower to read, but for a wide tile much faster to write. It is only for
+     * the multiply_function of a vector kernel, and for max_tile_outputs rows.
+     */
+    const uint16_t* offsets;
+
     //! Its rows and its columns are consecutive, and no later tile reads those columns.
     bool feeds;
 };

@@ -3,9 +3,10 @@
 // The loop that every vector kernel shares. It is in an unnamed namespace so that the
 // linker cannot merge instances that were compiled for different instruction sets.
 //
-// An Arithmetic has `vector`, `table_bytes`, `operand(vector)` and `times(operand,
-// table)`. An Access reads and writes one vector, or part of one: `load` and `store` in a
-// caller's region, and `load_line` and `replace_line` in a delay line.
+// An Arithmetic has `vector`, `table_bytes`, `store_bound_outputs`, `operand(vector)` and
+// `times(operand, table)`, and `add(x, y, z)` if it `has_three_way_xor`.
+// An Access reads and writes one vector, or part of one: `load` and `store` in a caller's
+// region, and `load_line` and `replace_line` in a delay line.
 // Ports give a cursor for one offset, which reads the inputs and writes the outputs in
 // turn.
 
@@ -46,6 +47,9 @@ struct regions {
         return { in, out, t.columns, t.rows, at };
     }
 };
+
+//! The same, for a tile that has `offsets`.
+struct regions_by_offset : regions {};
 
 //! Swaps a sum for the oldest piece of a line.
 template <class Access, class Vector>
@@ -154,15 +158,41 @@ struct prefetching : Access {
     }
 };
 
+// The two ways to walk the coefficients of a tile.
+
+template <size_t Step>
+struct tables_in_turn {
+    const uint8_t* next;
+
+    const uint8_t* after(int count) const { return next + count * Step; }
+    const uint8_t* operator[](int i) const { return after(i); }
+};
+
+struct tables_by_offset {
+    const uint8_t* all;
+    const uint16_t* next;
+
+    const uint16_t* after(int count) const { return next + count; }
+    const uint8_t* operator[](int i) const { return all + next[i]; }
+};
+
+template <class Arithmetic, class Ports>
+auto tables_of(const tile& t)
+{
+    if constexpr (std::is_same_v<Ports, regions_by_offset>)
+        return tables_by_offset{ t.tables, t.offsets };
+    else
+        return tables_in_turn<Arithmetic::table_bytes>{ t.tables };
+}
+
 //! Computes one vector of each output, at offset \p at.
 template <int Outputs, class Arithmetic, class Ports, class Access>
 [[gnu::always_inline]] inline void
 multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 {
-    constexpr size_t step = Arithmetic::table_bytes;
     auto cursor = ports.start(t, at);
-    const uint8_t* table = t.tables;
-    const uint8_t* const end = table + t.products * Outputs * step;
+    auto tables = tables_of<Arithmetic, Ports>(t);
+    const auto end = tables.after(t.products * Outputs);
 
     typename Arithmetic::vector sums[Outputs], ones{};
     for (int left = t.ones; left > 0; left--)
@@ -173,24 +203,23 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 
     // Products go singly, or in pairs after an odd one.
     constexpr bool paired = Arithmetic::has_three_way_xor;
-    for (bool single = paired ? t.products & 1 : table != end; single;
-         single = !paired && table != end) {
+    for (bool single = paired ? t.products & 1 : tables.next != end; single;
+         single = !paired && tables.next != end) {
         const auto x = Arithmetic::operand(cursor.read(access));
 #pragma GCC unroll 8
         for (int r = 0; r < Outputs; r++)
-            sums[r] ^= Arithmetic::times(x, table + r * step);
-        table += Outputs * step;
+            sums[r] ^= Arithmetic::times(x, tables[r]);
+        tables.next = tables.after(Outputs);
     }
     if constexpr (paired) {
-        for (; table != end; table += 2 * Outputs * step) {
+        for (; tables.next != end; tables.next = tables.after(2 * Outputs)) {
             const auto x = Arithmetic::operand(cursor.read(access));
             const auto y = Arithmetic::operand(cursor.read(access));
 #pragma GCC unroll 8
             for (int r = 0; r < Outputs; r++)
-                sums[r] =
-                    Arithmetic::add(sums[r],
-                                    Arithmetic::times(x, table + r * step),
-                                    Arithmetic::times(y, table + (Outputs + r) * step));
+                sums[r] = Arithmetic::add(sums[r],
+                                          Arithmetic::times(x, tables[r]),
+                                          Arithmetic::times(y, tables[Outputs + r]));
         }
     }
 
@@ -242,13 +271,13 @@ struct entry_points;
 
 template <class Sweep, int... Less>
 struct entry_points<Sweep, std::integer_sequence<int, Less...>> {
-    template <int Outputs>
-    static void multiply_tile(const tile& t,
+    template <int Outputs, class Ports = regions>
+    [[gnu::noinline]] static void multiply_tile(const tile& t,
                               const uint8_t* const* in,
                               uint8_t* const* out,
                               size_t bytes)
     {
-        Sweep::template run<Outputs>(t, regions{ in, out }, bytes);
+        Sweep::template run<Outputs>(t, Ports{ regions{ in, out } }, bytes);
     }
 
     template <int Outputs>
@@ -267,7 +296,10 @@ struct entry_points<Sweep, std::integer_sequence<int, Less...>> {
     multiply(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
     {
         static constexpr multiply_function* by_outputs[] = { multiply_tile<Less + 1>... };
-        by_outputs[t.outputs - 1](t, in, out, bytes);
+        if (t.offsets)
+            multiply_tile<max_tile_outputs, regions_by_offset>(t, in, out, bytes);
+        else
+            by_outputs[t.outputs - 1](t, in, out, bytes);
     }
 
     static void shift(const tiling& matrix, delay_lines& lines, size_t bytes)

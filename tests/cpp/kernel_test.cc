@@ -138,31 +138,128 @@ TEST_CASE("every kernel sums as the portable one does, at every length")
     }
 }
 
+TEST_CASE("every kernel substitutes by the definition, in rows of every width")
+{
+    random_source random(9);
+    for (size_t width = 64; width <= gf::tableau::most_bytes; width += 64) {
+        for (size_t column = 0; column < width; column += 21) {
+            const size_t count = column % 5;
+            const bytes pivot = random_bytes(random, width);
+            bytes rows = random_bytes(random, (count + 1) * width); // the last one stays
+            rows[column] *= column % 2;
+            bytes expected = rows;
+            for (size_t i = 0; i < count * width; i++)
+                expected[i] ^=
+                    product_by_shifts(rows[i - i % width + column], pivot[i % width]);
+            for (const gf::kernel& k : gf::supported_kernels()) {
+                INFO(std::string(k.name), ": column ", column, " of ", width);
+                bytes changed = rows;
+                k.substitute(
+                    { changed.data(), count, width, k.table(0) }, column, pivot.data());
+                REQUIRE(changed == expected);
+            }
+        }
+    }
+}
+
+TEST_CASE("every kernel multiplies by a wide or a square recipe as the portable one does")
+{
+    random_source random(10);
+    for (size_t length = 0; length <= 130; length++) {
+        for (const int columns : { 8, 255 }) {
+            const bytes entries = random_bytes(random, 9 * columns),
+                        input = random_bytes(random, length + columns);
+            std::vector<gf::matrix::row> rows;
+            for (uint16_t r = 0; r < 9; r++)
+                rows.push_back({ &entries[r * columns], r });
+            std::vector<uint16_t> backwards;
+            std::vector<const uint8_t*> in;
+            for (int c = 0; c < columns; c++) {
+                backwards.push_back(columns - 1 - c);
+                in.push_back(input.data() + c + 1);
+            }
+            const auto products = [&](const gf::kernel& k) {
+                bytes output(rows.size() * (length + margin), 0xA5);
+                std::vector<uint8_t*> out;
+                for (size_t r = 0; r < rows.size(); r++)
+                    out.push_back(&output[r * (length + margin)]);
+                gf::arena memory(gf::matrix::footprint(k, rows.size(), columns));
+                gf::matrix(k, rows, backwards, memory)
+                    .multiply(in.data(), out.data(), length);
+                return output;
+            };
+            const bytes expected = products(gf::find_kernel("portable"));
+            for (const gf::kernel& k : gf::supported_kernels()) {
+                INFO(
+                    std::string(k.name), ": ", columns, " columns of ", length, " bytes");
+                REQUIRE(products(k) == expected);
+            }
+        }
+    }
+}
+
+void check_shifts(random_source& random, const code& c, size_t length)
+{
+    const size_t pieces = c.k() * c.lanes(), offset = random.next() % 32 * 2 + 1;
+    const size_t size = pieces * length - (length % 3 == 0 ? random.next() % pieces : 0);
+    const auto frames = [&](const gf::kernel& k) {
+        random_source payloads(length);
+        headerless_encoder e(c, size, k);
+        std::vector<bytes> made(c.n() + 2,
+                                bytes(offset + c.coded_size(size) + margin, 0xA5));
+        for (bytes& frame : made)
+            e.encode(random_bytes(payloads, offset + size).data() + offset,
+                     &frame[offset]);
+        return made;
+    };
+    const auto expected = frames(gf::find_kernel("portable"));
+    for (const gf::kernel& k : gf::supported_kernels()) {
+        INFO(std::string(k.name), ": pieces of ", length, " bytes");
+        REQUIRE(frames(k) == expected);
+    }
+}
+
 TEST_CASE("every kernel shifts delay lines as the portable one does, at every length")
 {
     random_source random(3);
+    const code square = code::load(GOLDEN_DIR "/a.json"); // one full tile of 8 x 8
     for (size_t length = 1; length <= 300; length++) {
         const int b = 1 + length % 10, tau = b + random.next() % 3,
                   lanes = 1 + length / 7 % 2;
-        const code c = random_code(random, 1 + random.next() % b, b, tau, lanes);
-        const size_t pieces = c.k() * lanes, offset = random.next() % 32 * 2 + 1;
-        const size_t size =
-            pieces * length - (length % 3 == 0 ? random.next() % pieces : 0);
-        const auto frames = [&](const gf::kernel& k) {
-            random_source payloads(length);
-            headerless_encoder e(c, size, k);
-            std::vector<bytes> made(c.n() + 2,
-                                    bytes(offset + c.coded_size(size) + margin, 0xA5));
-            for (bytes& frame : made)
-                e.encode(random_bytes(payloads, offset + size).data() + offset,
-                         &frame[offset]);
-            return made;
-        };
-        const auto expected = frames(gf::find_kernel("portable"));
-        for (const gf::kernel& k : gf::supported_kernels()) {
-            INFO(std::string(k.name), ": pieces of ", length, " bytes");
-            REQUIRE(frames(k) == expected);
-        }
+        check_shifts(
+            random, random_code(random, 1 + random.next() % b, b, tau, lanes), length);
+        check_shifts(random, square, length);
+    }
+}
+
+TEST_CASE("every kernel solves for a burst in a diagonal of the greatest width")
+{
+    random_source random(11);
+    const code c = random_code(random, 1, 30, max_tau, 2);
+    const int pieces = 2 * c.k(), first = 100, burst = 20;
+    bytes sent = random_bytes(random, pieces);
+    for (int r = 0; r < 2 * c.b(); r++) {
+        uint8_t parity = 0;
+        for (int i = 0; i < pieces; i++)
+            parity ^= product_by_shifts(c.wire_matrix()[r * pieces + i], sent[i]);
+        sent.push_back(parity);
+    }
+    diagonal_mask known;
+    for (int symbol = 0; symbol < c.n(); symbol++)
+        if (symbol < first || symbol >= first + burst)
+            known.set(symbol);
+
+    for (const gf::kernel& k : gf::supported_kernels()) {
+        INFO(std::string(k.name));
+        bytes received = sent;
+        for (int piece = 2 * first; piece < 2 * (first + burst); piece++)
+            received.at(piece) = 0xA5;
+        std::vector<uint8_t*> diagonal;
+        for (uint8_t& piece : received)
+            diagonal.push_back(&piece);
+        recipe_cache(c, k).find(known).matrix.multiply(
+            diagonal.data(), diagonal.data(), 1);
+        CHECK(received == sent);
     }
 }
 
