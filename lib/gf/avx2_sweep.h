@@ -16,7 +16,8 @@ typedef long long vector_256 __attribute__((vector_size(32)));
 struct both_halves {
     size_t last;
 
-    //! Bytes that are only moved stay apart: joining them would compete with the products.
+    //! Bytes that are only moved stay apart: joining them would compete with the
+    //! products.
     struct halves {
         __m128i low, high;
         operator vector_256() const { return _mm256_set_m128i(high, low); }
@@ -40,7 +41,7 @@ struct both_halves {
     }
 };
 
-//! A tile of max_tile_outputs rows, and as many columns, all of them products.
+//! A tile of max_tile_outputs rows and as many columns, all of them products.
 struct square_tile : tile {};
 
 //! The size is known, so no counting competes with the products for the CPU's ports.
@@ -74,7 +75,7 @@ struct avx2_sweep {
     run(const tile& t, const Ports& ports, size_t bytes)
     {
         if constexpr (Outputs == max_tile_outputs &&
-                      !std::is_same_v<Ports, regions_by_offset>)
+                      std::is_same_v<Ports, feeding_lines>)
             if (t.products == Outputs && t.ones == 0)
                 return cover<Outputs>(square_tile{ t }, ports, bytes);
         cover<Outputs>(t, ports, bytes);

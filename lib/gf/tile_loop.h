@@ -273,9 +273,9 @@ template <class Sweep, int... Less>
 struct entry_points<Sweep, std::integer_sequence<int, Less...>> {
     template <int Outputs, class Ports = regions>
     [[gnu::noinline]] static void multiply_tile(const tile& t,
-                              const uint8_t* const* in,
-                              uint8_t* const* out,
-                              size_t bytes)
+                                                const uint8_t* const* in,
+                                                uint8_t* const* out,
+                                                size_t bytes)
     {
         Sweep::template run<Outputs>(t, Ports{ regions{ in, out } }, bytes);
     }
