@@ -74,8 +74,7 @@ struct avx2_sweep {
     [[gnu::always_inline]] static void
     run(const tile& t, const Ports& ports, size_t bytes)
     {
-        if constexpr (Outputs == max_tile_outputs &&
-                      std::is_same_v<Ports, feeding_lines>)
+        if constexpr (Outputs == max_tile_outputs && std::is_same_v<Ports, feeding_lines>)
             if (t.products == Outputs && t.ones == 0)
                 return cover<Outputs>(square_tile{ t }, ports, bytes);
         cover<Outputs>(t, ports, bytes);

@@ -58,7 +58,9 @@ bytes sum(const gf::kernel& k,
     bytes output(length + 2 * margin, 0xA5);
     std::vector<gf::summand> terms;
     for (size_t i = 0; i < regions.size(); i++)
-        terms.push_back({ regions[i].empty() ? output.data() : regions[i].data(), k.table(factors[i]), regions[i].size() });
+        terms.push_back({ regions[i].empty() ? output.data() : regions[i].data(),
+                          k.table(factors[i]),
+                          regions[i].size() });
     if (in_place) {
         std::copy(regions[0].begin(), regions[0].end(), &output[margin]);
         terms[0].data = &output[margin];
