@@ -115,3 +115,16 @@ def test_repair_comes_back_after_a_change_to_a_longer_route():
 
     link = two_way(20, [rerouted, lose(0.05)]).stream(3000, every_ms=10).settle()
     assert share_late(link, 185, since_ms=12_000) <= 0.001
+
+
+@pytest.mark.parametrize("rtt_ms", [20, 300])
+def test_clumps_that_only_just_fit_are_not_made_late(rtt_ms):
+    def late(overhead):
+        neck = bottleneck(1.03 * 160 * (1200 + 16 + UDP_BYTES) / 1000, 400)
+        link = two_way(rtt_ms, [neck], overhead=overhead)
+        for picture in range(750):
+            link.stream(16 if picture % 25 == 0 else 6, VIDEO, every_ms=0).wait(40)
+        return share_late(link.settle(), 150 + rtt_ms / 2)
+
+    assert late(0) == 0
+    assert late("auto") <= 0.01

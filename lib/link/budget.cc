@@ -9,10 +9,11 @@ constexpr double blind_overhead = 0.5; //!< while there are no reports
 
 //! The first report may be on its way, and a queue that is filled meanwhile drains
 //! slowly.
-constexpr double opening_overhead = 0.2, opening_ms = 1000;
+constexpr double opening_overhead = 0.1, opening_ms = 600;
 
 //! On a long path: what meets the first losses, before any report can tell of them.
 constexpr double least_standing = 0.02;
+constexpr double negligible_loss = 0.001;
 
 //! Below this loss, a sparse source is not worth a repair frame for each datagram.
 constexpr double loss_worth_guarantee = 0.005;
@@ -31,26 +32,31 @@ double overhead_for(double loss, double frames, double deviations)
 
 budget::plan budget::plan_for(size_t window_frames, double now) const
 {
+    const double most = ceiling(now);
     const bool known = d_path.is_known(now);
     const double rounds = known ? d_out.horizon_ms() / (1.2 * d_path.rtt_ms()) : 0;
     const bool can_answer = rounds > 1;
-    if (const auto fixed = d_out.settings.overhead)
-        return { *fixed, *fixed > 0, can_answer };
-    if (!known)
-        return { std::min(now - d_out.began_at() < opening_ms ? opening_overhead
-                                                              : blind_overhead,
-                          ceiling(now)),
-                 ceiling(now) > 0,
+    if (d_out.settings.overhead)
+        return { most, most > 0, can_answer };
+    if (!known) {
+        const bool opening = d_out.age_ms(now) < opening_ms;
+        return { std::min(opening ? opening_overhead : blind_overhead, most),
+                 most > 0,
                  false };
+    }
+
+    // Where data queues but is not lost, anything more only makes it late.
+    const double loss = std::min(0.5, d_path.expected_loss());
+    if (loss < negligible_loss && d_path.longest_queue_ms() > d_out.horizon_ms() / 4)
+        return { 0, false, false };
     if (rounds >= 2)
         return { 0, false, true };
 
-    const double loss = std::min(0.5, d_path.expected_loss()),
-                 frames = std::clamp<double>(window_frames, 1, 100),
+    const double frames = std::clamp<double>(window_frames, 1, 100),
                  wanted = least_standing + overhead_for(loss, frames, can_answer ? 2 : 4);
-    return { std::min(wanted, ceiling(now)),
-             loss > loss_worth_guarantee &&
-                 ceiling(now) >= std::min(wanted, blind_overhead),
+    const bool has_room = most >= std::min(wanted, blind_overhead);
+    return { std::min(wanted, most),
+             has_room && loss > loss_worth_guarantee,
              can_answer };
 }
 

@@ -17,7 +17,7 @@ public:
     struct plan {
         double standing; //!< the overhead that is sent unasked
         bool guaranteed; //!< every datagram gets repair, even if that passes the ceiling
-        bool can_answer; //!< what a report asks for can still arrive in time
+        bool expects_requests; //!< so it pays to probe, and to keep some allowance back
     };
 
     budget(const transmitter& t, const path& p) : d_out(t), d_path(p) {}

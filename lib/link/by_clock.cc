@@ -35,7 +35,7 @@ void by_clock::send(byte_span datagram, const call& c)
                                            symbol_sizer::least_piece_bytes + 1) -
                           1;
     const budget::plan plan = d_budget.plan_for(d_window.frames(), c.now);
-    d_can_answer = plan.can_answer;
+    d_expects_requests = plan.expects_requests;
 
     double cost = 0;
     for (size_t part = 0; part < parts; part++) {
@@ -128,7 +128,7 @@ void by_clock::release_late(const call& c)
 void by_clock::spend(const call& c)
 {
     const double frame = d_window.repair_bytes(),
-                 kept_for_answers = d_can_answer ? d_window.bytes() / 2 : 0;
+                 kept_for_answers = d_expects_requests ? d_window.bytes() / 2 : 0;
     while (std::min(d_credit, d_budget.allowance() - kept_for_answers) >= frame) {
         const size_t bytes = d_window.send_standing(c);
         d_credit -= bytes;
@@ -140,7 +140,8 @@ void by_clock::spend(const call& c)
 double by_clock::probe_at() const
 {
     const auto& entries = d_window.entries;
-    if (!d_can_answer || entries.empty() || d_budget.allowance() < d_out.probe_bytes())
+    if (!d_expects_requests || entries.empty() ||
+        d_budget.allowance() < d_out.probe_bytes())
         return never;
     const bool small = d_sizer.typical_frame_bytes() < small_frame_bytes;
     const double at = d_out.last_frame_at() +

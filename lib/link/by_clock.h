@@ -43,7 +43,7 @@ private:
 
     uint64_t d_early;    //!< the first symbol whose early half is not yet released
     double d_credit = 0; //!< bytes that are released, and not yet spent
-    bool d_can_answer = false;
+    bool d_expects_requests = false;
 };
 
 } // namespace gr::streamcode::link

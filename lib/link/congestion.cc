@@ -59,9 +59,8 @@ bool congestion::queue_overflows(const sample& s, double now)
     d_peaks_ms[0] = std::max(d_peaks_ms[0], s.rtt_ms);
     if (!s.before_loss)
         return false;
-    const double depth_ms = std::max(d_peaks_ms[0], d_peaks_ms[1]) - d_base_ms,
-                 fullness =
-                     depth_ms > least_peak_ms ? (s.rtt_ms - d_base_ms) / depth_ms : 0;
+    const double fullness =
+        depth_ms() > least_peak_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
     d_fullness += (fullness - d_fullness) / losses_averaged;
     return d_fullness > overflowing;
 }

@@ -30,6 +30,9 @@ public:
     //! As an overhead.
     double room(double now) const;
 
+    //! The longest round trip of the last seconds, less the shortest.
+    double depth_ms() const { return std::max(d_peaks_ms[0], d_peaks_ms[1]) - d_base_ms; }
+
 private:
     //! Samples in a row that are all well above the base.
     struct rise {

@@ -27,6 +27,8 @@ public:
     //! The loss to prepare for. It rises at once, and falls within seconds.
     double expected_loss() const { return std::max(d_quick.share(), d_slow.share()); }
 
+    double longest_queue_ms() const { return d_congestion.depth_ms(); }
+
     //! The overhead that would not push out data.
     double room_for_repair(double now) const { return d_congestion.room(now); }
 

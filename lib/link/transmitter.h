@@ -48,7 +48,7 @@ public:
     //! The size of a repair frame with no sums, which only tells of the head.
     size_t probe_bytes() const;
 
-    double began_at() const { return d_began; }
+    double age_ms(double now) const { return std::max(0.0, now - d_began); }
     double last_frame_at() const { return d_last_frame_at; }
     double told_rtt_at() const { return d_told_rtt_at; }
 
