@@ -109,12 +109,28 @@ def test_loss_that_is_no_congestion_is_still_repaired(path):
     assert share_late(link, 170) <= 0.001
 
 
-def test_repair_comes_back_after_a_change_to_a_longer_route():
+@pytest.mark.parametrize("rtt_ms", [20, 300])
+def test_jitter_that_looks_like_a_queue_does_not_stop_repair(rtt_ms):
+    draw, latest = random.Random(0).random, 0
+
+    def in_order(frame):
+        nonlocal latest
+        latest = max(latest, frame.sent_ms + 15 * draw())
+        return [frame.later(latest - frame.sent_ms)]
+
+    link = two_way(rtt_ms, [in_order, lose(0.1)])
+    for _ in range(750):
+        link.stream(8, every_ms=0).wait(40)
+    assert share_late(link.settle(), 165 + rtt_ms / 2, since_ms=10_000) <= 0.003
+
+
+@pytest.mark.parametrize("rtt_ms", [20, 300])
+def test_repair_comes_back_after_a_change_to_a_longer_route(rtt_ms):
     def rerouted(frame):
         return [frame.later(25 * (frame.sent_ms > 3000))]
 
-    link = two_way(20, [rerouted, lose(0.05)]).stream(3000, every_ms=10).settle()
-    assert share_late(link, 185, since_ms=12_000) <= 0.001
+    link = two_way(rtt_ms, [rerouted, lose(0.05)]).stream(3000, every_ms=10).settle()
+    assert share_late(link, 175 + rtt_ms / 2, since_ms=12_000) <= 0.001
 
 
 @pytest.mark.parametrize("rtt_ms", [20, 300])

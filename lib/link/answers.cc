@@ -26,10 +26,12 @@ size_t frames_for(size_t needed, double loss, double risk)
 
 void answers::send(const std::vector<run>& wanted, const call& c)
 {
+    const double queue_ms = d_budget.is_cramped(c.now) ? d_path.queue_ms() : 0;
     for (const run& r : wanted) {
         for (uint64_t index = std::max(r.first, d_window.entries.first()); index < r.end;
              index++) {
-            if (c.now - d_window.entries[index].answered <= patience_ms())
+            const window::entry& e = d_window.entries[index];
+            if (c.now - e.answered <= patience_ms() || c.now + queue_ms > e.due)
                 continue;
             append(d_group, index);
             if (++d_group_size == max_group_symbols || d_group.size() == max_group_runs)
@@ -57,7 +59,7 @@ void answers::send_group(const call& c)
                  more_rounds = left_ms / (1.5 * patience_ms() + 2),
                  loss = std::clamp(d_path.expected_loss(), 0.02, 0.5);
     const size_t frames =
-        more_rounds >= 2
+        more_rounds >= 2 || d_budget.is_cramped(c.now)
             ? needed
             : frames_for(needed, loss, more_rounds >= 1 ? earlier_risk : last_risk);
 

@@ -15,6 +15,9 @@ constexpr double opening_overhead = 0.1, opening_ms = 600;
 constexpr double least_standing = 0.02;
 constexpr double negligible_loss = 0.001;
 
+//! At a full bottleneck an exact answer costs a datagram for each that it saves.
+constexpr double cramped_ceiling = 0.02;
+
 //! Below this loss, a sparse source is not worth a repair frame for each datagram.
 constexpr double loss_worth_guarantee = 0.005;
 
@@ -32,7 +35,9 @@ double overhead_for(double loss, double frames, double deviations)
 
 budget::plan budget::plan_for(size_t window_frames, double now) const
 {
-    const double most = ceiling(now);
+    const double most = d_out.settings.overhead
+                            ? ceiling()
+                            : std::min(ceiling(), d_path.room_for_repair(now));
     const bool known = d_path.is_known(now);
     const double rounds = known ? d_out.horizon_ms() / (1.2 * d_path.rtt_ms()) : 0;
     const bool can_answer = rounds > 1;
@@ -47,7 +52,8 @@ budget::plan budget::plan_for(size_t window_frames, double now) const
 
     // Where data queues but is not lost, anything more only makes it late.
     const double loss = std::min(0.5, d_path.expected_loss());
-    if (loss < negligible_loss && d_path.longest_queue_ms() > d_out.horizon_ms() / 4)
+    if (is_cramped(now) ||
+        (loss < negligible_loss && d_path.longest_queue_ms() > d_out.horizon_ms() / 4))
         return { 0, false, false };
     if (rounds >= 2)
         return { 0, false, true };
@@ -62,7 +68,9 @@ budget::plan budget::plan_for(size_t window_frames, double now) const
 
 void budget::earn(double nominal, double cost, double window_bytes, double now)
 {
-    const double share = ceiling(now), few_frames = 4.0 * d_out.settings.mtu;
+    const double share =
+                     is_cramped(now) ? std::min(ceiling(), cramped_ceiling) : ceiling(),
+                 few_frames = 4.0 * d_out.settings.mtu;
     const double windows =
         std::min(saving_windows * share, std::max(most_windows_saved, 2 * share));
     if (!d_out.settings.overhead)
@@ -74,11 +82,14 @@ void budget::earn(double nominal, double cost, double window_bytes, double now)
         std::clamp(d_allowance + (1 + share) * nominal - cost, -window_bytes, most);
 }
 
-double budget::ceiling(double now) const
+bool budget::is_cramped(double now) const
 {
-    if (const auto fixed = d_out.settings.overhead)
-        return *fixed;
-    return std::min(d_out.settings.max_overhead, d_path.room_for_repair(now));
+    return !d_out.settings.overhead && d_path.room_for_repair(now) < cramped_ceiling;
+}
+
+double budget::ceiling() const
+{
+    return d_out.settings.overhead.value_or(d_out.settings.max_overhead);
 }
 
 } // namespace gr::streamcode::link

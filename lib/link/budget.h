@@ -28,11 +28,14 @@ public:
     //! Notes a datagram that counts as \p nominal bytes, and whose frames took \p cost.
     void earn(double nominal, double cost, double window_bytes, double now);
 
+    //! Whether the path is so full that only exact and timely answers may go.
+    bool is_cramped(double now) const;
+
     void spend(size_t bytes) { d_allowance -= bytes; }
     double allowance() const { return d_allowance; }
 
 private:
-    double ceiling(double now) const;
+    double ceiling() const;
 
     const transmitter& d_out;
     const path& d_path;

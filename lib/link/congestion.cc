@@ -9,14 +9,18 @@ namespace {
 constexpr double first_room = 0.25, least_room = 0.001, cut = 4, doubling_ms = 1000;
 
 // Jitter alone must hardly ever look like a standing queue.
-constexpr double least_queue_ms = 3, jitters_in_queue = 2, standing_ms = 400;
+constexpr double least_queue_ms = 8, jitters_in_queue = 2, standing_ms = 400;
 constexpr int standing_samples = 6;
 
 // Loss that has nothing to do with the queue finds it half full, or less.
 constexpr double overflowing = 0.75, losses_averaged = 8;
-constexpr double peak_period_ms = 5000, least_peak_ms = 1;
+constexpr double peak_period_ms = 5000;
 
-constexpr double first_patience_ms = 3000, trial_ms = 14000, trial_room = 0.02;
+constexpr double nil_room = 0.02, trial_room = 0.1;
+constexpr double loss_worth_trial = 0.03, worse_loss_factor = 1.3, worse_loss = 0.01;
+
+// Each trial that fails soon doubles the wait for the next.
+constexpr double first_patience_ms = 2000, proven_ms = 20000;
 constexpr int most_doublings_of_patience = 5;
 
 } // namespace
@@ -25,11 +29,11 @@ void congestion::take(const sample& s, double now)
 {
     d_base_ms = std::min(d_base_ms, s.rtt_ms);
     const bool stands = queue_stands(s, now), overflows = queue_overflows(s, now);
-    if (stands || overflows) {
+    if (!d_trial && (stands || overflows)) {
         d_cut_room = std::max(least_room, std::min(room(now), first_room) / cut);
         d_cut_at = now;
     }
-    try_as_route(s, stands, now);
+    judge_trial(s, now);
 }
 
 double congestion::room(double now) const
@@ -40,13 +44,13 @@ double congestion::room(double now) const
 
 bool congestion::queue_stands(const sample& s, double now)
 {
-    if (s.rtt_ms - d_base_ms <= least_queue_ms + jitters_in_queue * s.jitter_ms) {
+    if (s.rtt_ms - d_base_ms <=
+        std::max(least_queue_ms, 3 + jitters_in_queue * s.jitter_ms)) {
         d_rise.reset();
         return false;
     }
     if (!d_rise)
         d_rise = { now };
-    d_rise->least_ms = std::min(d_rise->least_ms, s.rtt_ms);
     return ++d_rise->samples >= standing_samples && now - d_rise->began >= standing_ms;
 }
 
@@ -60,28 +64,34 @@ bool congestion::queue_overflows(const sample& s, double now)
     if (!s.before_loss)
         return false;
     const double fullness =
-        depth_ms() > least_peak_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
+        depth_ms() > least_queue_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
     d_fullness += (fullness - d_fullness) / losses_averaged;
     return d_fullness > overflowing;
 }
 
-void congestion::try_as_route(const sample& s, bool stands, double now)
+void congestion::judge_trial(const sample& s, double now)
 {
+    d_nil_since = room(now) < nil_room ? std::min(d_nil_since, now) : never;
     if (!d_trial) {
         const double patience_ms = std::ldexp(first_patience_ms, d_failed_trials);
-        if (stands && s.loss > 0.001 && now - d_rise->began > patience_ms) {
-            d_trial = { d_base_ms, s.loss, now + trial_ms };
-            d_base_ms = d_rise->least_ms;
-            d_rise.reset();
+        if (now - d_nil_since > patience_ms + s.mean_rtt_ms &&
+            s.loss_after > loss_worth_trial) {
+            d_trial = { s, now };
             d_cut_room = trial_room;
+            d_cut_at = now;
         }
-    } else if (stands || s.loss > 1.5 * d_trial->former_loss + 0.02) {
-        d_base_ms = std::min(d_base_ms, d_trial->former_base_ms);
-        d_failed_trials = std::min(d_failed_trials + 1, most_doublings_of_patience);
-        d_trial.reset();
-        d_rise.reset();
-    } else if (now > d_trial->until) {
-        d_failed_trials = 0;
+        return;
+    }
+
+    // Should the path get better, the repair has less to show for itself.
+    const sample& bare = d_trial->bare;
+    const double milder =
+        s.loss_before < bare.loss_before ? s.loss_before / bare.loss_before : 1;
+    if (s.loss_after > worse_loss_factor * milder * bare.loss_after + worse_loss ||
+        s.mean_rtt_ms > bare.mean_rtt_ms + s.deadline_ms / 4) {
+        const bool was_proven = now - d_trial->began > proven_ms;
+        d_failed_trials =
+            was_proven ? 0 : std::min(d_failed_trials + 1, most_doublings_of_patience);
         d_trial.reset();
     }
 }

@@ -67,7 +67,14 @@ void path::take_rtt(double sample_ms, bool before_loss, double now)
     d_samples = std::min(d_samples + 1, 16);
     d_rtt_ms += (sample_ms - d_rtt_ms) / std::min(d_samples, 4);
     d_last_sample_ms = sample_ms;
-    d_congestion.take({ sample_ms, d_jitter_ms, before_loss, d_slow.share() }, now);
+    d_congestion.take({ sample_ms,
+                        d_rtt_ms,
+                        d_jitter_ms,
+                        before_loss,
+                        d_slow.share(),
+                        loss_after(),
+                        d_settings.deadline_ms },
+                      now);
 }
 
 } // namespace gr::streamcode::link

@@ -3,6 +3,7 @@
 #include "link/congestion.h"
 #include "link/ring.h"
 #include "wire/link_frame.h"
+#include <gnuradio/streamcode/link/sender.h>
 
 namespace gr::streamcode::link {
 
@@ -10,6 +11,8 @@ namespace gr::streamcode::link {
 class path
 {
 public:
+    explicit path(const sender_settings& settings) : d_settings(settings) {}
+
     //! Call this before each datagram, with the number of its first symbol.
     void note_sending(uint64_t symbol, double now);
 
@@ -27,9 +30,10 @@ public:
     //! The loss to prepare for. It rises at once, and falls within seconds.
     double expected_loss() const { return std::max(d_quick.share(), d_slow.share()); }
 
+    double queue_ms() const { return d_rtt_ms - d_congestion.base_ms(); }
     double longest_queue_ms() const { return d_congestion.depth_ms(); }
 
-    //! The overhead that would not push out data.
+    //! The overhead that may go unasked, and would not push out data.
     double room_for_repair(double now) const { return d_congestion.room(now); }
 
 private:
@@ -40,6 +44,7 @@ private:
 
     void take_rtt(double sample_ms, bool before_loss, double now);
 
+    const sender_settings& d_settings;
     ring<sending> d_sent;
     report_body d_last{};
     uint64_t d_last_datagrams = 0;

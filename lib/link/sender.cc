@@ -86,7 +86,7 @@ public:
 
     caller_clock clock;
     transmitter frames;
-    path way;
+    path way{ frames.settings };
     std::unique_ptr<chooser> sums;
 
 private:
