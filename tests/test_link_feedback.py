@@ -101,6 +101,12 @@ def test_repair_does_not_push_data_out_of_a_bottleneck(rtt_ms, slack, queue_ms):
     assert delivered("auto") >= 0.99 * delivered(0)
 
 
+def test_nor_out_of_one_whose_queue_is_only_milliseconds_long():
+    neck = bottleneck(1.01 * (100 + 16 + UDP_BYTES) / 0.5, queue_ms=5)
+    link = two_way(300, [neck]).stream(30_000, (100,), 0.5).settle()
+    assert share_late(link, 300) <= 0.01
+
+
 @pytest.mark.parametrize(
     "path", [jitter(10), bottleneck(3 * 1244 / 4, 100)], ids=["jitter", "a roomy bottleneck"]
 )

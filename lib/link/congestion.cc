@@ -14,7 +14,7 @@ constexpr int standing_samples = 6;
 
 // Loss that has nothing to do with the queue finds it half full, or less.
 constexpr double overflowing = 0.75, losses_averaged = 8;
-constexpr double peak_period_ms = 5000;
+constexpr double peak_period_ms = 5000, least_depth_ms = 2;
 
 constexpr double nil_room = 0.02, trial_room = 0.1;
 constexpr double loss_worth_trial = 0.03, worse_loss_factor = 1.3, worse_loss = 0.01;
@@ -64,7 +64,7 @@ bool congestion::queue_overflows(const sample& s, double now)
     if (!s.before_loss)
         return false;
     const double fullness =
-        depth_ms() > least_queue_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
+        depth_ms() > least_depth_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
     d_fullness += (fullness - d_fullness) / losses_averaged;
     return d_fullness > overflowing;
 }
@@ -84,10 +84,10 @@ void congestion::judge_trial(const sample& s, double now)
     }
 
     // Should the path get better, the repair has less to show for itself.
-    const sample& bare = d_trial->bare;
-    const double milder =
-        s.loss_before < bare.loss_before ? s.loss_before / bare.loss_before : 1;
-    if (s.loss_after > worse_loss_factor * milder * bare.loss_after + worse_loss ||
+    sample& bare = d_trial->bare;
+    if (s.loss_before < bare.loss_before)
+        bare.loss_after *= s.loss_before / std::exchange(bare.loss_before, s.loss_before);
+    if (s.loss_after > worse_loss_factor * bare.loss_after + worse_loss ||
         s.mean_rtt_ms > bare.mean_rtt_ms + s.deadline_ms / 4) {
         const bool was_proven = now - d_trial->began > proven_ms;
         d_failed_trials =
