@@ -13,11 +13,12 @@ constexpr double least_queue_ms = 8, jitters_in_queue = 2, standing_ms = 400;
 constexpr int standing_samples = 6;
 
 // Loss that has nothing to do with the queue finds it half full, or less.
-constexpr double overflowing = 0.75, losses_averaged = 8;
+// A shallow one might be jitter, and must show more clearly.
+constexpr double overflowing = 0.75, overflowing_shallow = 0.9, losses_averaged = 8;
 constexpr double peak_period_ms = 5000, least_depth_ms = 2;
 
 constexpr double nil_room = 0.02, trial_room = 0.1;
-constexpr double loss_worth_trial = 0.03, worse_loss_factor = 1.3, worse_loss = 0.01;
+constexpr double loss_worth_trial = 0.005, worse_loss_factor = 1.3, worse_loss = 0.005;
 
 // Each trial that fails soon doubles the wait for the next.
 constexpr double first_patience_ms = 2000, proven_ms = 20000;
@@ -66,7 +67,7 @@ bool congestion::queue_overflows(const sample& s, double now)
     const double fullness =
         depth_ms() > least_depth_ms ? (s.rtt_ms - d_base_ms) / depth_ms() : 0;
     d_fullness += (fullness - d_fullness) / losses_averaged;
-    return d_fullness > overflowing;
+    return d_fullness > (depth_ms() > least_queue_ms ? overflowing : overflowing_shallow);
 }
 
 void congestion::judge_trial(const sample& s, double now)
