@@ -232,8 +232,8 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
  * Computes all the whole vectors of each output.
  *
  * A tile that feeds writes a frame in many runs at once, and stores that miss the cache
- * wait for each other. Prefetching pays unless the runs are short, or the tile has more
- * than `store_bound_outputs`, whose products hide the wait.
+ * wait for each other. Prefetching pays unless the runs are short, or the products hide
+ * the wait: in a wide tile, or one of more than `store_bound_outputs`.
  */
 template <int Outputs, class Arithmetic, class Access, class Tile, class Ports>
 [[gnu::always_inline]] inline void
@@ -243,7 +243,7 @@ multiply_whole(const Tile& t, const Ports& ports, size_t bytes)
     size_t at = 0;
     if constexpr (std::is_same_v<Ports, feeding_lines> &&
                   Outputs <= Arithmetic::store_bound_outputs)
-        if (bytes >= 128)
+        if (bytes >= 128 && t.products <= max_tile_outputs)
             for (; at + width <= bytes; at += width)
                 multiply_at<Outputs, Arithmetic>(t, ports, at, prefetching<Access>{});
     for (; at + width <= bytes; at += width)
