@@ -19,10 +19,11 @@ from gnuradio.streamcode.reference.link.recipe import CAUCHY, DRAWN_IN_A_LANE, L
 from link_support import KEY, Link, damage, each_implementation, each_pairing, frames_counted
 
 WHOLE, SESSION = 3, 9
+PLAIN = Envelope(link_id=0, key=None)
 
 
 def wrap(kind, body):
-    return Envelope(link_id=0, key=None).wrap(kind, body, young=True)
+    return PLAIN.wrap(kind, body, young=True)
 
 
 def at(symbol, deadline_ms=100):
@@ -126,6 +127,27 @@ def test_noise_is_corrupt_and_worth_no_line_in_the_log(ends, key, caplog):
         assert receiver.receive(generator.randbytes(generator.choice([0, 1, 9, 1400])), 0) == []
     assert receiver.stats == sc.link.ReceiverStats(corrupt=3000)
     assert caplog.messages == []
+
+
+@each_implementation
+@pytest.mark.parametrize("ordered", [True, False])
+def test_damage_under_a_sound_checksum_is_survived_and_counted(ends, ordered):
+    generator, receiver = random.Random(1), ends.Receiver(ordered, report=True)
+    given = 0
+    for session in range(20):
+        sender = sc.link.Sender(20, overhead=2, mtu=100, session=session)
+        link = Link(sender, sc.link.Receiver()).stream(8, (0, 30, 150))
+        sender.mtu = 64
+        for frame in link.settle().frames:
+            kind, body, _ = PLAIN.open(frame.data)
+            spoilt = bytearray(body)
+            if generator.random() < 0.2:
+                spoilt[generator.randrange(4, len(body))] ^= 1 << generator.randrange(8)
+            receiver.receive(wrap(kind, bytes(spoilt)), given)
+            receiver.reports(given)
+            given += 1
+    assert frames_counted(receiver.stats) == given
+    assert receiver.stats.corrupt > 0
 
 
 @each_pairing

@@ -1,7 +1,7 @@
 """The link in pure Python: the readable statement of docs/link-format.md.
 
-Either end works with the other end in C++. Read `algebra` first, then `frames`, `session`
-and `by_clock`. The sender's choices are simpler than the C++'s, and repair less for the bytes.
+Either end works with the other end in C++. Read `algebra` first, then `frames`, `symbols`,
+`session` and `by_clock`. Its sender chooses more simply, and repairs less for its bytes.
 
 >>> sender, receiver = Sender(deadline_ms=100, overhead=0.5), Receiver()
 >>> frames = sender.send(b"hello", now_ms=0) + sender.flush(now_ms=1)

@@ -47,27 +47,25 @@ class Data:
 
     def symbols(self) -> dict[int, bytes]:
         """Those that the frame stands for, by their numbers."""
-        block = self.payload
-        if self.kind & ENDS:
-            block += (self.at.number % 2**16).to_bytes(NUMBER_BYTES, "big")
-        size, last = -(-len(block) // self.count), self.count - 1
-        require(last * size < len(block))
-        marks = (
-            MARK | self.kind & (STARTS * (i == 0) | ENDS * (i == last)) for i in range(last + 1)
-        )
-        return {
-            self.at.symbol + i: block[i * size : (i + 1) * size] + bytes([mark])
-            for i, mark in enumerate(marks)
-        }
+        symbols = [bytearray(piece) + bytes([MARK]) for piece in self._pieces()]
+        symbols[0][-1] |= self.kind & STARTS
+        symbols[-1][-1] |= self.kind & ENDS
+        return dict(enumerate(map(bytes, symbols), self.at.symbol))
+
+    def _pieces(self) -> list[bytes]:
+        low_bits = (self.at.number % 2**16).to_bytes(NUMBER_BYTES, "big")
+        block = self.payload + low_bits if self.kind & ENDS else self.payload
+        size = -(-len(block) // self.count)
+        return [block[i * size : (i + 1) * size] for i in range(self.count)]
 
     def write(self) -> bytes:
         return self.at.write() + varints(self.count) + self.payload
 
     @classmethod
     def read(cls, kind: int, fields: Reader) -> Data:
-        at, count = Position.read(fields), fields.varint(MAX_SYMBOLS_IN_BLOCK)
-        require(count)
-        return cls(kind, at, count, fields.rest())
+        frame = cls(kind, Position.read(fields), fields.varint(MAX_SYMBOLS_IN_BLOCK), fields.rest())
+        require(frame.count and all(frame._pieces()))
+        return frame
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...link.settings import ReceiverOptions
 from .clock import NEVER
 from .envelope import MAX_BODY_BYTES, Envelope
 from .events import Delivery, Event, Notice
-from .fields import Dropped, Reader
+from .fields import Dropped, Reader, require
 from .frames import LAST_PART, PART, REPAIR, REPORT, STARTS, Data, Part, Repair
 from .reporter import Reporter
 from .session import Ledger, Session
@@ -39,6 +39,21 @@ class Peer:
     report: bytes = b""
     parts: bytes = b""
     serial: int = 0
+
+    def join(self, part: Part, is_last: bool) -> Repair | None:
+        if part.offset == 0:
+            self.parts, self.serial = b"", part.serial
+        if (part.serial, part.offset) != (self.serial, len(self.parts)):
+            raise Dropped("late")
+        if part.offset + len(part.piece) > 2 * MAX_BODY_BYTES:
+            raise Dropped("refused")
+        self.parts += part.piece
+        if not is_last:
+            return None
+        body, self.parts = self.parts, b""
+        repair = Repair.read(Reader(body))
+        require(repair.at.session == part.session)
+        return repair
 
 
 class Receiver:
@@ -135,54 +150,37 @@ class Receiver:
         if self._is_format_1(frame):
             raise Dropped("mismatched", FORMAT_1)
         kind, body, young = self._envelope.open(frame)
-        start = (0, 0) if young else None
         if kind == REPORT:
             return "foreign"
+        fields, start = Reader(body), (0, 0) if young else None
+        read: Data | Repair | Part
         if kind == REPAIR:
-            repair = Repair.read(Reader(body))
-            peer = self._peer(repair.at.session, repair.at.symbol, start)
-            head, counter = peer.session.head, self._take_repair(peer, repair, context)
+            read = Repair.read(fields)
+            peer = self._peer(read.at.session, read.at.symbol, start)
         elif kind in (PART, LAST_PART):
-            part = Part.read(Reader(body))
-            peer = self._peer(part.session, 1, start)
-            head, counter = peer.session.head, self._take_part(peer, kind, part, context)
+            read = Part.read(fields)
+            peer = self._peer(read.session, 1, start)
         else:
-            data = Data.read(kind, Reader(body))
-            symbols, end = data.symbols(), data.at.symbol + data.count
-            here = (data.at.symbol, data.at.number) if kind & STARTS else None
-            peer = self._peer(data.at.session, end, start or here)
-            head, counter = peer.session.head, peer.session.take_data(data, symbols, context)
-            peer.reporter.note_data(end)
-
-        if is_news := peer.session.head > head:
-            self._peers[peer.session.name] = self._peers.pop(peer.session.name)
-            peer.context = context
-        peer.reporter.note_frame(len(frame), is_news)
+            read = Data.read(kind, fields)
+            here = (read.at.symbol, read.at.number) if kind & STARTS else None
+            peer = self._peer(read.at.session, read.at.symbol + read.count, start or here)
+            peer.reporter.note_data(read.at.symbol + read.count)
+        peer.reporter.note_frame(len(frame))
         self._ledger.spent.add(len(frame), 0)
+
+        whole = peer.join(read, kind == LAST_PART) if isinstance(read, Part) else read
+        return self._hand_to(peer, whole, context) if whole else "repair_frames"
+
+    def _hand_to(self, peer: Peer, frame: Data | Repair, context: Any) -> str:
+        session, head = peer.session, peer.session.symbols.head
+        if isinstance(frame, Repair) and frame.at.symbol >= head:
+            self._ledger.stats.rtt_ms = float(frame.rtt_ms)
+        counter = session.take(frame, context)
+        if session.symbols.head > head:
+            self._peers[session.name] = self._peers.pop(session.name)
+            peer.context = context
+            peer.reporter.note_news()
         return counter
-
-    def _take_repair(self, peer: Peer, repair: Repair, context: Any) -> str:
-        if repair.at.symbol >= peer.session.head:
-            self._ledger.stats.rtt_ms = float(repair.rtt_ms)
-        return peer.session.take_repair(repair, context)
-
-    def _take_part(self, peer: Peer, kind: int, part: Part, context: Any) -> str:
-        if part.offset == 0:
-            peer.parts, peer.serial = b"", part.serial
-        if (part.serial, part.offset) != (peer.serial, len(peer.parts)):
-            return "late"
-        if part.offset + len(part.piece) > 2 * MAX_BODY_BYTES:
-            return "refused"
-        peer.parts += part.piece
-        if kind == PART:
-            return "repair_frames"
-        body, peer.parts = peer.parts, b""
-        repair = Repair.read(Reader(body))
-        return (
-            self._take_repair(peer, repair, context)
-            if repair.at.session == part.session
-            else "corrupt"
-        )
 
     def _peer(self, name: int, end: int, start: Place | None) -> Peer:
         """The one for a frame that tells of the symbols below `end`. A new one needs a start."""
@@ -213,7 +211,7 @@ class Receiver:
 
     def _close(self, session: Session) -> None:
         session.release(NEVER)
-        self._former[session.name] = session.head, session.next
+        self._former[session.name] = session.symbols.head, session.next
         if len(self._former) > MAX_FORMER_SESSIONS:
             del self._former[next(iter(self._former))]
 

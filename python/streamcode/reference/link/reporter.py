@@ -30,19 +30,22 @@ class Reporter:
         if end > self.echo:
             self.echo, self.echo_at = end, self.clock.now
 
-    def note_frame(self, size: int, is_news: bool) -> None:
+    def note_frame(self, size: int) -> None:
         self.allowance += size
         self.mtu = min(max(self.mtu, size), LONGEST_REPORT)
-        if is_news:
-            pause = ASKING_MS if self.session.missed > self.missed else STATUS_MS
-            self.next_ms = min(self.next_ms, self.reported_at + pause)
-        self.missed = self.session.missed
+
+    def note_news(self) -> None:
+        """The session's head has moved, perhaps over a gap."""
+        symbols = self.session.symbols
+        has_gap = symbols.missed > self.missed
+        self.next_ms = min(self.next_ms, self.reported_at + (ASKING_MS if has_gap else STATUS_MS))
+        self.missed = symbols.missed
 
     def report(self) -> bytes:
         """Return the report that is due, or nothing if the session has not paid for it."""
         s, now = self.session, self.clock.now
         wanted, held = runs_of(self._short_of()), int(10 * (now - self.echo_at))
-        report = Report(s.name, s.head, self.echo, held, s.missed, s.lost, wanted)
+        report = Report(s.name, s.symbols.head, self.echo, held, s.symbols.missed, s.lost, wanted)
         room = self.mtu - self.envelope.margin(self.mtu)
         while len(report.write()) > room and len(report.wanted) > 1:
             report = replace(report, wanted=report.wanted[:-1])
@@ -55,9 +58,8 @@ class Reporter:
         return frame
 
     def _short_of(self) -> list[int]:
-        """The missing symbols that are still awaited. A pivot would follow from the others."""
-        s = self.session
-        expired = (news.head for news in s.news if news.expires <= self.clock.now)
-        awaited = range(max([s.summable, *expired]), s.head)
-        short = (y for y in awaited if y not in s.known and y not in s.equations.by_pivot)
-        return list(itertools.islice(short, MOST_WANTED))
+        """The oldest of the symbols that it lacks, and still waits for."""
+        symbols = self.session.symbols
+        expired = (news.head for news in self.session.news if news.expires <= self.clock.now)
+        awaited = range(max([symbols.summable, *expired]), symbols.head)
+        return list(itertools.islice(filter(symbols.is_short_of, awaited), MOST_WANTED))

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...link.records import Packet, ReceiverStats
-from .algebra import Equation, Equations, weighted_sum
 from .clock import NEVER, NOMINAL_HEADER_BYTES, Clock, Gauge
 from .events import Delivery, Event, Loss
-from .fields import MAX_SPAN, MAX_TERMS
-from .frames import ENDS, MARK, MAX_DATAGRAM_BYTES, NUMBER_BYTES, STARTS, Data, Position, Repair
+from .fields import Dropped
+from .frames import ENDS, MAX_DATAGRAM_BYTES, NUMBER_BYTES, Data, Position, Repair
+from .symbols import Block, Symbols
 
 DEADLINES_KEPT = 3
-MAX_BYTES, MAX_EQUATIONS = 64 << 20, 4096
 
 
 class Ledger:
@@ -41,64 +40,29 @@ class News:
 class Session:
     def __init__(self, name: int, symbol: int, number: int, ordered: bool, ledger: Ledger) -> None:
         self.name, self.ordered, self.ledger = name, ordered, ledger
+        self.symbols = Symbols(symbol)
         self.news = deque([News(symbol, number, ledger.clock.now, -NEVER, -NEVER)])  # never empty
-
-        # Symbols: oldest <= summable <= head. Only an unordered session keeps the first apart.
-        self.oldest = self.summable = self.head = symbol
-        self.known: dict[int, bytes] = {}
-        self.known_bytes = 0
-        self.arrived: set[int] = set()
-        self.rebuilt: set[int] = set()
-        self.equations = Equations()
-        self.missed = 0
-
-        # Datagrams: those below `next` are delivered or lost, and those below `begun` exist.
-        self.next = self.begun = number
-        self.whole: dict[int, Delivery] = {}
+        self.next = number  # the datagrams below it are delivered or lost
+        self.begun = number  # and those below this are known to exist
+        self.whole: dict[int, Delivery] = {}  # from the next on
         self.lost = 0
 
-    def take_data(self, frame: Data, symbols: dict[int, bytes], context: Any) -> str:
+    def take(self, frame: Data | Repair, context: Any) -> str:
         """Return the counter that the frame adds to."""
-        at = frame.at
-        if at.symbol < self.oldest:
-            return "late"
-        self._note(at, at.symbol + frame.count, ended=at.number + bool(frame.kind & ENDS))
-        self.begun = max(self.begun, at.number + 1)
-        self._count_missed(-len(symbols.keys() - self.arrived), 0)
-        self.arrived.update(symbols)
-        if symbols.keys() <= self.known.keys():
-            return "duplicate"
-
-        in_time = at.number >= self.next or not self.ordered
-        for index, symbol in symbols.items():
-            if index not in self.known:  # it is just an equation with one term
-                self._learn(Equation({index: 1}, symbol), context)
-        return "data_frames" if in_time else "late"
-
-    def take_repair(self, frame: Repair, context: Any) -> str:
-        """Return the counter that the frame adds to."""
-        self._note(frame.at, frame.at.symbol, ended=frame.at.number)
-        self.begun = max(self.begun, frame.at.number)
-        terms = frame.recipe.terms()
-        if len(terms) > MAX_TERMS or len(self.equations.by_pivot) >= MAX_EQUATIONS:
-            return "refused"
-        if terms and terms[0] < self.summable:
-            return "late"
-
-        sound = True
-        for row, total in enumerate(frame.sums):
-            factors = dict(zip(terms, frame.recipe.factors(row, len(terms)), strict=True))
-            if unknowns := {y: f for y, f in factors.items() if f and y not in self.known}:
-                knowns = [(f, self.known[y]) for y, f in factors.items() if y in self.known]
-                sound &= self._learn(
-                    Equation(unknowns, weighted_sum([(1, total), *knowns])), context
-                )
-        return "repair_frames" if sound else "corrupt"
+        head, missed = self.symbols.head, self.symbols.missed
+        try:
+            counter = self._take_data(frame) if isinstance(frame, Data) else self._take_sums(frame)
+        except Dropped as dropped:
+            counter = dropped.counter
+        self.ledger.erased.add(self.symbols.missed - missed, self.symbols.head - head)
+        for block in self.symbols.blocks:
+            self._place(block, context)
+        self.symbols.blocks.clear()
+        return counter
 
     def release(self, until: float) -> None:
         """Pass over the datagrams that are whole, and give up those that expire by then."""
-        while self.known_bytes > MAX_BYTES:
-            self._forget_before(self.oldest + 1)
+        self.symbols.keep_within_limit()
         while self.next < self.begun:
             if self.next in self.whole:
                 delivery = self.whole.pop(self.next)
@@ -106,7 +70,7 @@ class Session:
                     self._deliver(delivery)
                 self.next += 1
             elif self.next_ms() <= until:
-                ended = self.news_of(self.next).ended
+                ended = self._news_of(self.next).ended
                 self._lose_up_to(min([ended if ended > self.next else self.begun, *self.whole]))
             else:
                 break
@@ -116,17 +80,27 @@ class Session:
         """When the next datagram is given up."""
         if self.next == self.begun:
             return NEVER
-        news = self.news_of(self.next)
-        return news.expires if news.head > self.oldest else -NEVER
+        news = self._news_of(self.next)
+        return news.expires if news.head > self.symbols.oldest else -NEVER
 
-    def news_of(self, number: int) -> News:
-        """The first that showed all of this datagram to be sent, or else the last."""
-        return self.news[
-            bisect_right(self.news, number, 0, len(self.news) - 1, key=lambda n: n.ended)
-        ]
+    def _take_data(self, frame: Data) -> str:
+        at = frame.at
+        if at.symbol < self.symbols.oldest:
+            return "late"
+        self._note(at, at.symbol + frame.count, ended=at.number + bool(frame.kind & ENDS))
+        self.begun = max(self.begun, at.number + 1)
+        if not self.symbols.add_data(frame.symbols()):
+            return "duplicate"
+        return "late" if self.ordered and at.number < self.next else "data_frames"
+
+    def _take_sums(self, frame: Repair) -> str:
+        self._note(frame.at, frame.at.symbol, ended=frame.at.number)
+        self.begun = max(self.begun, frame.at.number)
+        self.symbols.add_sums(frame)
+        return "repair_frames"
 
     def _note(self, at: Position, head: int, ended: int) -> None:
-        if head <= self.head:
+        if head <= self.symbols.head:
             return
         now = self.ledger.clock.now
         expires = now + at.deadline_ms
@@ -135,46 +109,27 @@ class Session:
                 break
             older.expires = expires
         self.news.append(News(head, ended, now, expires, now + DEADLINES_KEPT * at.deadline_ms))
-        self._count_missed(head - self.head, head - self.head)
-        self._forget_before(head - MAX_SPAN)
-        self.head = head
+        self.symbols.extend(head)
 
-    def _learn(self, equation: Equation, context: Any) -> bool:
-        """Return False if a sum came out as no symbol, which no true sender's can."""
-        solved = self.equations.add(equation)
-        sound = {y: s for y, s in solved.items() if len(s) > 1 and s[-1] & ~(STARTS | ENDS) == MARK}
-        for index, symbol in sound.items():
-            self.known[index] = symbol
-            self.known_bytes += len(symbol)
-            if index not in self.arrived:
-                self.rebuilt.add(index)
-            if block := self._block_around(index):
-                self._assemble(block, context)
-        return len(sound) == len(solved)
+    def _news_of(self, number: int) -> News:
+        """The first that showed all of this datagram to be sent, or else the last."""
+        index = bisect_right(self.news, number, key=lambda news: news.ended)
+        return self.news[min(index, len(self.news) - 1)]
 
-    def _block_around(self, index: int) -> range | None:
-        """The symbols from a start to an end, if all are known."""
-        first = last = index
-        while last in self.known and not self.known[last][-1] & ENDS:
-            last += 1
-        while last in self.known and first in self.known and not self.known[first][-1] & STARTS:
-            first -= 1
-        return range(first, last + 1) if first in self.known and last in self.known else None
-
-    def _assemble(self, symbols: range, context: Any) -> None:
-        block = b"".join(self.known[index][:-1] for index in symbols)
-        payload, low_bits = block[:-NUMBER_BYTES], int.from_bytes(block[-NUMBER_BYTES:], "big")
-        number = self.begun - 1 - (self.begun - 1 - low_bits) % 2**16
-        if number < 0 or not 0 <= len(block) - NUMBER_BYTES <= MAX_DATAGRAM_BYTES:
-            return
-        packet = Packet(payload, number, self.name, not self.rebuilt.isdisjoint(symbols))
+    def _place(self, block: Block, context: Any) -> None:
+        payload, low_bits = block.content[:-NUMBER_BYTES], block.content[-NUMBER_BYTES:]
+        newest = self.begun - 1
+        number = newest - (newest - int.from_bytes(low_bits, "big")) % 2**16
+        if number < 0 or len(low_bits) < NUMBER_BYTES or len(payload) > MAX_DATAGRAM_BYTES:
+            return  # no true sender's
+        delivery = Delivery(Packet(payload, number, self.name, block.recovered), context)
         if number >= self.next and number not in self.whole:
-            self.whole[number] = Delivery(packet, context)
+            self.whole[number] = delivery
             if not self.ordered:
-                self._deliver(self.whole[number])
+                self._deliver(delivery)
         elif number < self.next and not self.ordered and self.lost:
             self._count_lost(-1)  # late is not lost
-            self._deliver(Delivery(packet, context))
+            self._deliver(delivery)
 
     def _deliver(self, delivery: Delivery) -> None:
         ledger, packet = self.ledger, delivery.packet
@@ -183,14 +138,14 @@ class Session:
         ledger.stats.received += not packet.recovered
         ledger.lost.add(0, 1)
         ledger.spent.add(-nominal, nominal)
-        ledger.delay.add(ledger.clock.now - self.news_of(packet.number).seen, 1)
+        ledger.delay.add(ledger.clock.now - self._news_of(packet.number).seen, 1)
         ledger.events.append(delivery)
 
     def _lose_up_to(self, number: int) -> None:
         events, first = self.ledger.events, self.next
         self._count_lost(number - first)
         match events[-1:]:
-            case [Loss(self.name, start, count)] if start + count == first:
+            case [Loss(self.name, start, count)] if start + count == first:  # the run goes on
                 first = start
                 events.pop()
         events.append(Loss(self.name, first, number - first))
@@ -201,24 +156,13 @@ class Session:
         self.ledger.stats.lost += count
         self.ledger.lost.add(count, count)
 
-    def _count_missed(self, missed: int, sent: int) -> None:
-        self.missed += missed
-        self.ledger.erased.add(missed, sent)
-
     def _forget_what_is_old(self) -> None:
-        while self.news[0].forgotten < self.ledger.clock.now or self.news[0].head <= self.oldest:
-            self.summable = max(self.summable, self.news[0].head)
+        """An unordered session keeps its symbols, to tell late data from repeated data."""
+        symbols = self.symbols
+        while self.news[0].forgotten < self.ledger.clock.now or self.news[0].head <= symbols.oldest:
+            symbols.stop_summing_before(self.news[0].head)
             if len(self.news) == 1:
                 break
             self.news.popleft()
-        self.equations.forget_before(self.summable)
         if self.ordered:
-            self._forget_before(self.summable)
-
-    def _forget_before(self, symbol: int) -> None:
-        for index in range(self.oldest, min(symbol, self.head)):
-            self.known_bytes -= len(self.known.pop(index, b""))
-            self.arrived.discard(index)
-            self.rebuilt.discard(index)
-        self.oldest = max(self.oldest, symbol)
-        self.summable = max(self.summable, symbol)
+            symbols.forget_before(symbols.summable)
