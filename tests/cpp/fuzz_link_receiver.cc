@@ -54,6 +54,7 @@ public:
         case 10:
             return forge_repair();
         case 11:
+            return crowd_in();
         case 12:
         case 13:
         case 14:
@@ -183,6 +184,15 @@ private:
         forge(frame_kind::repair, body_of(repair, span_of(sums)));
     }
 
+    //! So many other sessions that the sender's may have to close.
+    void crowd_in()
+    {
+        for (int count = d_script.below(4) ? 1 : receiver::max_sessions; count > 0;
+             count--)
+            forge(frame_kind::whole,
+                  body_of(data_body{ { --d_crowd, 20, 0, 0 }, 1, {} }));
+    }
+
     void forge(frame_kind kind, const bytes& body)
     {
         if (body.size() >= 4)
@@ -212,7 +222,7 @@ private:
     std::deque<bytes> d_frames;
     size_t d_carried = 0;
     double d_now = 0;
-    uint32_t d_session = 0;
+    uint32_t d_session = 0, d_crowd = 0;
     uint64_t d_number = 0, d_forged_number = 0;
     uint64_t d_given = 0, d_bytes_given = 0, d_bytes_back = 0;
 };
@@ -222,10 +232,6 @@ private:
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
-    gr::streamcode::testing::script script(data, size);
-    gr::streamcode::testing::stage stage(script);
-    while (script.remaining_bytes() > 0)
-        stage.step();
-    stage.finish();
-    return 0;
+    using namespace gr::streamcode::testing;
+    return script(data, size).play<stage>();
 }

@@ -109,10 +109,6 @@ private:
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
-    gr::streamcode::testing::script script(data, size);
-    gr::streamcode::testing::stage stage(script);
-    while (script.remaining_bytes() > 0)
-        stage.step();
-    stage.finish();
-    return 0;
+    using namespace gr::streamcode::testing;
+    return script(data, size).play<stage>();
 }

@@ -17,6 +17,17 @@ namespace gr::streamcode::testing {
 struct script : FuzzedDataProvider {
     using FuzzedDataProvider::FuzzedDataProvider;
 
+    //! Has a Stage take steps until the bytes are used up.
+    template <class Stage>
+    int play()
+    {
+        Stage stage(*this);
+        while (remaining_bytes() > 0)
+            stage.step();
+        stage.finish();
+        return 0;
+    }
+
     uint64_t below(uint64_t bound)
     {
         return ConsumeIntegralInRange<uint64_t>(0, bound - 1);

@@ -148,6 +148,25 @@ TEST_CASE("only a session's newest frame says where its reports should go")
     CHECK(give(frames[2]) == sender.session());
 }
 
+TEST_CASE("a replay is refused for as long as its session is remembered")
+{
+    link::receiver receiver;
+    auditor out;
+    const auto is_delivered = [&](uint32_t session) {
+        const link::data_body data{ { session, 100, 0, 0 }, 1, {} };
+        const bytes frame = wrapped({}, frame_kind::whole, body_of(data));
+        const uint64_t before = receiver.stats().received;
+        receiver.receive(frame.data(), frame.size(), 0, out);
+        return receiver.stats().received > before;
+    };
+    const uint32_t known = link::receiver::max_sessions + 65536;
+    for (uint32_t session = 0; session < known; session++)
+        is_delivered(session);
+    CHECK(!is_delivered(0));
+    CHECK(is_delivered(known));
+    CHECK(is_delivered(0));
+}
+
 TEST_CASE("a bad setting throws, and changes nothing")
 {
     link::sender sender;
