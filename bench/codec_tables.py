@@ -29,7 +29,7 @@ def codec(native: Native) -> Table:
             "isal C gfni",
             None,
         ),
-        ("AVX2 kernel, A", "kernel avx2", "ISA-L's AVX2", "isal A avx2", 1.1),
+        ("AVX2 kernel, A", "kernel avx2", "ISA-L's AVX2", "isal A avx2", 1.25),
         ("GFNI-AVX2 kernel, A", "kernel gfni-avx2", "ISA-L's GFNI-AVX2", "isal A gfni-avx2", None),
         ("Decoder, no loss, A", "no loss A", "our encoder", "encoder A", 1),
         ("Decoder, no loss, C", "no loss C", "our encoder", "encoder C", 1),

@@ -17,14 +17,14 @@ void sum_loop(const summand* terms, size_t count, uint8_t* out, size_t bytes)
     for (size_t at = 0; at < bytes; at += vectors * width) {
         vector sums[vectors] = {};
         for (const summand* t = terms; t != terms + count; t++) {
-            const uint8_t *const data = t->data + at, *const table = t->table;
+            const uint8_t *const data = t->data, *const table = t->table;
             const ptrdiff_t left = t->bytes - at;
 #pragma GCC unroll 8
             for (size_t v = 0; v < vectors; v++) {
                 if (v % per_step == 0 && ptrdiff_t(v * width) >= left)
                     break;
                 vector x;
-                __builtin_memcpy(&x, data + v * width, width);
+                __builtin_memcpy(&x, data + at + v * width, width);
                 sums[v] ^= Arithmetic::times(Arithmetic::operand(x), table);
             }
         }

@@ -1,4 +1,4 @@
-// Reads the schedule files that docs/schedules.md describes.
+// Reads the schedule files that docs/formats.md describes.
 
 #include <gnuradio/streamcode/link/schedule.h>
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 // What surrounds the body of every link frame: its kind, its length and its check.
-// docs/link-format.md is the specification.
+// docs/formats.md is the specification.
 
 namespace gr::streamcode::link {
 

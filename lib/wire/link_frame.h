@@ -2,7 +2,7 @@
 
 #include "wire/terms.h"
 
-// The bodies of link frames. docs/link-format.md is the specification.
+// The bodies of link frames. docs/formats.md is the specification.
 //
 // Each write() puts all but a body's last field. Each read() says whether the body is
 // well formed, and its spans then point into the body.

@@ -1,4 +1,4 @@
-"""The link in pure Python: the readable statement of docs/link-format.md.
+"""The link in pure Python: the readable statement of docs/formats.md.
 
 Either end works with the other end in C++. Read `algebra` first, then `frames`, `symbols`,
 `session` and `by_clock`. Its sender chooses more simply, and repairs less for its bytes.
