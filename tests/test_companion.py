@@ -165,3 +165,4 @@ def test_the_doctor_explains_a_broken_installation(tmp_path, fault, advice):
     problem = next(line for line in done.stdout.splitlines() if line.startswith("PROBLEM"))
     assert advice in problem
     assert "Traceback" not in done.stdout
+    assert done.stdout.count(problem) == 1
