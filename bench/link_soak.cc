@@ -84,10 +84,15 @@ json link_soak(const link::schedule& table, uint64_t datagrams)
 {
     soaked_link soaked(table);
     std::vector<size_t> heap(10);
-    for (size_t& mark : heap) {
-        for (uint64_t i = 0; i < datagrams / heap.size(); i++)
-            soaked.step();
-        mark = heap_bytes();
+    for (size_t& mean : heap) {
+        // The heap swings with the settings in force, so one reading would show no trend.
+        constexpr size_t readings = 1000;
+        for (size_t reading = 0; reading < readings; reading++) {
+            for (uint64_t i = 0; i < datagrams / heap.size() / readings; i++)
+                soaked.step();
+            mean += heap_bytes();
+        }
+        mean /= readings;
     }
     soaked.receiver.flush(soaked.out);
     const link::receiver_stats s = soaked.receiver.stats();

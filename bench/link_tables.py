@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from gnuradio import streamcode as sc
-from native import SOAKED, Native, Table, ratio, soak_table
+from native import SOAKED, Native, Table, judged, ratio, soak_table
 
 DATAGRAM_BYTES = 1316
 
@@ -50,7 +50,7 @@ def link_calls(native: Native) -> Table:
         for overhead, fade in ((0.25, 2 * deadline), (1.0, 0.3 * deadline), (1.0, 2 * deadline)):
             run = native("link-call", deadline, overhead, fade)
             worst, target = run["worst_ns"] / 1e6, deadline / 10
-            verdict = f"{worst:.2f}" + (" (missed)" if worst > target else "")
+            verdict = judged(f"{worst:.2f}", worst, most=target)
             yield [
                 deadline,
                 overhead,

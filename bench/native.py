@@ -33,12 +33,16 @@ class Native:
 
 
 def ratio(value: float, least: float | None = None, most: float | None = None) -> str:
+    return judged(f"{value:.2f}x", value, least, most)
+
+
+def judged(text: str, value: float, least: float | None = None, most: float | None = None) -> str:
     missed = (least and value < least) or (most and value > most)
-    return f"{value:.2f}x" + (" (missed)" if missed else "")
+    return f"{text} (missed)" if missed else text
 
 
 def soak_table(run: dict[str, Any]) -> Table:
     heap = run["heap_bytes"]
-    yield ["Packets", "Received", "Recovered", "Lost", "Wrong", "Heap at each tenth, kB"]
+    yield ["Packets", "Received", "Recovered", "Lost", "Wrong", "Heap in each tenth, kB"]
     counts = (f"{run[key]:,}" for key in ("received", "recovered", "lost", "wrong"))
     yield [f"{SOAKED:,}", *counts, " ".join(f"{size / 1e3:.0f}" for size in heap)]

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio.streamcode.analysis.plots import BLUE, ORANGE, RED, new_figure
+from native import judged
 from peers_trial import DEADLINE_MS, Peer, ours, srt, trial
 
 Result = Mapping[str, Any]
@@ -166,7 +167,7 @@ def draw(path: Path, results: Mapping[int, Mapping[str, Result]]) -> None:
 
 
 def target(what: str, most: float, value: float) -> list[str]:
-    return [what, f"{most:g}", f"{value:.2f}" + (" (missed)" if value > most else "")]
+    return [what, f"{most:g}", judged(f"{value:.2f}", value, most=most)]
 
 
 def print_table(head: Sequence[str], *rows: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import galois
 import numpy as np
 from gnuradio import streamcode as sc
+from native import judged, ratio
 from timing import alternate, seconds
 
 SMALL_CODES = [
@@ -33,7 +34,7 @@ def measure() -> Iterator[list[object]]:
         program = "from gnuradio import streamcode; streamcode.design{}".format
         slowest = max((_cold("-c", program(code), rounds=3), code) for code in codes)
         name = f"`design` from a cold start, {what}; the slowest of {len(codes)} is {slowest[1]}"
-        yield [name, f"{target} s", f"{slowest[0]:.2f} s"]
+        yield [name, f"{target} s", judged(f"{slowest[0]:.2f} s", slowest[0], most=target)]
 
     code = sc.design(4, 8, 11, "A")
     for epsilon in (0.005, 0.04):
@@ -43,15 +44,16 @@ def measure() -> Iterator[list[object]]:
             functools.partial(seconds, simulation), lambda: seconds(_draw_uniform), rounds=5
         )
         name = f"`simulate`, 10^8 slots at epsilon = {epsilon}, over NumPy's 10^8 uniform numbers"
-        yield [name, "at most 2x", f"{ours / numpy:.2f}x ({ours:.2f} s)"]
+        yield [name, "at most 2x", f"{ratio(ours / numpy, most=2)}, {ours:.2f} s"]
 
     command = ("-m", "gnuradio.streamcode")
     for goal in ("--min-rate=0.5", "--target-loss=1e-5"):
         taken = _cold(*command, "plan", "--tau=11", goal, rounds=3)
-        yield [f"`gr_streamcode plan --tau=11 {goal}`", "10 s", f"{taken:.1f} s"]
+        name = f"`gr_streamcode plan --tau=11 {goal}`"
+        yield [name, "10 s", judged(f"{taken:.1f} s", taken, most=10)]
     with tempfile.TemporaryDirectory() as folder:
         taken = _cold(*command, "paper", "--output", folder, rounds=1)
-    yield ["`gr_streamcode paper`", "60 s", f"{taken:.0f} s"]
+    yield ["`gr_streamcode paper`", "60 s", judged(f"{taken:.0f} s", taken, most=60)]
 
 
 def _draw_uniform() -> None:
