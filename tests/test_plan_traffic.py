@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import streamcode as sc
 from gnuradio.streamcode import link
+from gnuradio.streamcode.analysis.fades import split_fades
 from gnuradio.streamcode.analysis.replay import replay
 from gnuradio.streamcode.analysis.trials import Trials
 from gnuradio.streamcode.analysis.typical_traffic import TYPICAL
@@ -76,6 +77,36 @@ def test_a_missed_target_names_the_deadline_that_would_do(cli):
     outcome = cli(line)
     assert outcome.status == 1
     assert "ms would do" in outcome.out and "a slot of the trace lasts 10 ms" in outcome.out
+
+
+@pytest.mark.parametrize("scattered", [0, 0.001, 0.05, 0.3])
+@pytest.mark.parametrize("fade", [0, 20])
+def test_fades_are_told_from_scattered_loss(scattered, fade):
+    faded = np.arange(20_000) % 2000 < fade
+    fades, rate = split_fades(Trace(faded | sc.channels.Bernoulli(scattered).sample(20_000)))
+    assert (fades.erased >= faded).all() and fades.erased.sum() <= 1.5 * faded.sum()
+    assert rate == pytest.approx(scattered, rel=0.05, abs=5e-4)
+
+
+def test_scattered_loss_in_a_timed_trace_is_not_taken_for_fades(cli):
+    """Video comes in clumps, so a fade of even one slot would take a whole picture."""
+    arrived = np.flatnonzero(~sc.channels.Bernoulli(0.05).sample(4000))
+    Path("log.csv").write_text("time_ms,seq\n" + lines(f"{5 * n},{n}" for n in arrived))
+    line = "plan --traffic video --slots 2000 --json"
+    on_trace, on_model, as_fades = (
+        json.loads(cli(f"{line} {flags}").out)
+        for flags in ("--trace log.csv", "--p 0.05", "--trace log.csv --packet-rate 200")
+    )
+    assert on_trace["command"] == on_model["command"] != as_fades["command"]
+    assert "no fades" in on_trace["replay"]
+
+
+def test_scattered_loss_counts_in_the_stretches_that_are_skipped():
+    faded = np.arange(20_000) % 4000 < 30
+    trace = Trace(faded | sc.channels.Bernoulli(0.05).sample(20_000))
+    trials = Trials(STEADY, trace, 100, 1472, 5000, 0).with_scattered_loss(trace)
+    assert trials.run(100, 0).loss == pytest.approx(trace.loss_rate, rel=0.15)
+    assert trials.run(100, 1).loss == pytest.approx(faded.mean(), rel=0.3)
 
 
 def test_a_replay_of_part_of_a_trace_says_so(cli):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
+import os
 from typing import Any, TypeVar
 
 MAX_PAYLOAD_BYTES = 65_000
@@ -73,3 +74,10 @@ def as_bytes(name: str, value: Any) -> bytes:
         return memoryview(value).tobytes()
     except TypeError:
         raise TypeError(f"{name} must be bytes-like, not {type(value).__name__}.") from None
+
+
+def spares(record: Any, *inputs: Any) -> None:
+    """Refuse a record that would replace a file which is being read. Any may be None."""
+    for path in filter(None, inputs):
+        if record and all(map(os.path.isfile, (record, path))) and os.path.samefile(record, path):
+            raise ValueError(f"The record would replace {path}. Give it a file of its own.")

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..channels import Model, Trace
+from ..channels import Bernoulli, Model, Trace
 from ..channels.model import start_process
 from ..channels.readers.traffic import Traffic
 from ..link import Receiver, Schedule, Sender, taps
 from ..link.choices import LARGEST_NEAR
 from ..link.schedule import MAX_TAU
+from .fades import split_fades
 from .replay import replay
 
 FEWEST_DATAGRAMS, MOST_DATAGRAMS = 30_000, 100_000
@@ -50,6 +51,8 @@ class Trials(NamedTuple):
     mtu: int
     datagrams: int | None
     seed: int
+    scattered: float = 0
+    """The share of frames that are erased at random, besides those that a trace erases."""
 
     def run(self, deadline_ms: float, overhead: float, schedule: Schedule | None = None) -> Trial:
         sender = Sender(deadline_ms, overhead, self.mtu, schedule=schedule, session=0)
@@ -59,7 +62,9 @@ class Trials(NamedTuple):
         if isinstance(self.model, Trace):
             rate = self.slots_per_s or FRAMES_PER_DATAGRAM * self.traffic.rate
             track = _Track(self.model, math.ceil(deadline_ms * rate / 1000), self.slots_per_s)
-            result = replay(track.whole_laps(datagrams, fewest, most), *ends, track.erases)
+            noise = start_process(Bernoulli(self.scattered), self.seed).erases_at
+            laps = track.whole_laps(datagrams, fewest, most)
+            result = replay(laps, *ends, lambda now: track.erases(now) | noise(now))
             stretch, coverage = track.stretch, track.coverage
         else:
             erases = start_process(self.model, self.seed).erases_at
@@ -67,11 +72,15 @@ class Trials(NamedTuple):
 
         in_time = result.in_time(deadline_ms)
         repairs, count = result.delays_ms[in_time & result.recovered], len(in_time) * stretch
+        loss = float((~in_time).sum() / count)
+        if self.scattered and stretch > 1:  # what was skipped has no fades, but is not clean
+            between = self._replace(model=Bernoulli(self.scattered), scattered=0)
+            loss += (1 - 1 / stretch) * between.run(deadline_ms, overhead, schedule).loss
         return Trial(
             deadline_ms,
             overhead,
             schedule._origin.spec if schedule else None,
-            loss=float((~in_time).sum() / count),
+            loss=loss,
             mean_delay_ms=float(repairs.mean()) if len(repairs) else None,
             extra_bytes=result.wire_bytes / result.bare_bytes - 1,
             datagrams=round(count),
@@ -86,6 +95,17 @@ class Trials(NamedTuple):
         if (tau := min(MAX_TAU, int(datagrams / rate))) < rate.denominator:
             return []
         return [taps(tau, rate, near) for near in (0, min(tau // 4 + 1, LARGEST_NEAR))]
+
+    def with_scattered_loss(self, trace: Trace) -> Trials:
+        """Play only the fades of a trace by the clock, and its other losses frame by frame.
+
+        A slot of the trace may last as long as many frames. If each lone loss took all of
+        them, it would pass for a fade, and call for the wrong code.
+        """
+        fades, scattered = split_fades(trace)
+        if not fades.erased.any():
+            return self._replace(model=Bernoulli(scattered), slots_per_s=None)
+        return self._replace(model=fades, scattered=scattered)
 
 
 class _Track:

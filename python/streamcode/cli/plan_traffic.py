@@ -14,7 +14,7 @@ from ..analysis.plan_plots import plot_plan
 from ..analysis.progress import Progress
 from ..analysis.trials import Trial, Trials
 from ..analysis.typical_traffic import TYPICAL
-from ..channels import Trace
+from ..channels import Model, Trace
 from ..channels.readers.traffic import Traffic, read_traffic
 from . import options as shared
 from .output import delay, print_facts, print_json, print_table, probability
@@ -49,24 +49,26 @@ def run(options: argparse.Namespace) -> int:
     target, overheads = _target(options), _overheads(options)
     deadlines = [times * deadline for times in (0.5, 1, 2, 4)]
     deadlines = [ms for ms in deadlines if 1 <= ms <= LONGEST_DEADLINE_MS]
-    trials = _trials_from(options)
+    model = shared.model_from(options)
+    trials = _trials_from(options, model)
     rows = _replay_all(trials, deadlines, overheads, deadline)
     best = _cheapest([row for row in rows if row.deadline_ms == deadline], target)
     repair = f"--schedule {best.schedule}" if best.schedule else f"--overhead {best.overhead:g}"
     mtu = "" if options.mtu is None else f" --mtu {options.mtu}"
-    report = _facts(trials) | {
-        "uncoded_loss": trials.model.loss_rate,
+    facts = _facts(model, trials)
+    report = facts | {
+        "uncoded_loss": model.loss_rate,
         "trials": [row._asdict() for row in rows],
         "winner": best._asdict(),
-        "notes": list(_notes(trials, rows, best, target)),
+        "notes": list(_notes(trials, rows, best, target, model.loss_rate)),
         "command": send_command(f"--deadline-ms {deadline:g} {repair}{mtu}"),
     }
     if options.json:
         print_json(report)
     else:
-        _print(report, trials, rows, best)
+        _print(report, facts, rows, best)
     if options.plot:
-        _plot(options, trials, rows, deadline)
+        _plot(options, model, rows, deadline)
     return int(options.target_loss is not None and best.loss > options.target_loss)
 
 
@@ -87,14 +89,16 @@ def _overheads(options: argparse.Namespace) -> list[float]:
     return [*(each for each in OVERHEADS if each < most), most]
 
 
-def _trials_from(options: argparse.Namespace) -> Trials:
-    model = shared.model_from(options)
+def _trials_from(options: argparse.Namespace, model: Model) -> Trials:
     if not isinstance(model, Trace):
         shared.refuse_flags(options, ("packet_rate",), "--traffic on a model")
     mtu = MTU if options.mtu is None else options.mtu
     datagrams = None if options.slots is None else _checks.integer("--slots", options.slots, 1)
     rate = shared.packet_rate_from(options, model)
-    return Trials(_traffic_from(options), model, rate, mtu, datagrams, options.seed)
+    trials = Trials(_traffic_from(options), model, rate, mtu, datagrams, options.seed)
+    if isinstance(model, Trace) and rate and not options.packet_rate:
+        return trials.with_scattered_loss(model)
+    return trials
 
 
 def _traffic_from(options: argparse.Namespace) -> Traffic:
@@ -136,25 +140,28 @@ def _cheapest(rows: list[Trial], target: float | None) -> Trial:
     return next(row for row in rows if row.loss <= enough)
 
 
-def _facts(trials: Trials) -> dict[str, Any]:
+def _facts(model: Model, trials: Trials) -> dict[str, Any]:
     traffic = trials.traffic
     kbits = traffic.sizes.mean() * traffic.rate * 8 / 1000
-    facts = channel_facts(trials.model) | {
+    facts = channel_facts(model) | {
         "traffic": f"{traffic.source}; {traffic.rate:.0f} datagrams a second, {kbits:,.0f} kbit/s"
     }
     if trials.slots_per_s:
-        facts["replay"] = (
-            f"by the clock: a slot of the trace lasts {1000 / trials.slots_per_s:.3g} ms"
-        )
-    elif isinstance(trials.model, Trace):
+        slot = f"a slot of the trace lasts {1000 / trials.slots_per_s:.3g} ms"
+        besides = f"; {trials.scattered:.2%} of frames at random between its fades"
+        facts["replay"] = f"by the clock: {slot}{besides if trials.scattered else ''}"
+    elif trials.model is not model:
+        facts["replay"] = "frames at random, since the trace shows no fades"
+    elif isinstance(model, Trace):
         facts["replay"] = (
             "a slot of the trace for each frame; give --packet-rate to go by the clock"
         )
     return facts
 
 
-def _notes(trials: Trials, rows: list[Trial], best: Trial, target: float | None) -> Iterator[str]:
-    uncoded = trials.model.loss_rate
+def _notes(
+    trials: Trials, rows: list[Trial], best: Trial, target: float | None, uncoded: float
+) -> Iterator[str]:
     if best.loss > BARELY * uncoded and best.loss > (target or 0):
         yield "Coding barely helps at this deadline."
     if target is not None and best.loss > target:
@@ -179,7 +186,7 @@ def _notes(trials: Trials, rows: list[Trial], best: Trial, target: float | None)
         yield f"Some replays cover only the first {coverage:.0%} of the trace. Raise --slots."
 
 
-def _print(report: dict[str, Any], trials: Trials, rows: list[Trial], best: Trial) -> None:
+def _print(report: dict[str, Any], facts: dict[str, Any], rows: list[Trial], best: Trial) -> None:
     def cells(row: Trial) -> dict[str, str]:
         return {
             "deadline": f"{row.deadline_ms:g} ms",
@@ -191,16 +198,16 @@ def _print(report: dict[str, Any], trials: Trials, rows: list[Trial], best: Tria
         }
 
     uncoded = dict.fromkeys(cells(best), "") | {"deadline": "no coding"}
-    print_facts(_facts(trials))
+    print_facts(facts)
     print()
     print_table([*map(cells, rows), uncoded | {"loss": probability(report["uncoded_loss"])}])
     print("", *report["notes"], report["command"], sep="\n")
 
 
-def _plot(options: argparse.Namespace, trials: Trials, rows: list[Trial], deadline: float) -> None:
+def _plot(options: argparse.Namespace, model: Model, rows: list[Trial], deadline: float) -> None:
     losses: dict[str, list[tuple[float, float]]] = {}
     for row in rows:
         name = row.schedule or f"overhead {row.overhead:g}"
         losses.setdefault(name, []).append((row.deadline_ms, row.loss))
-    title = f"{options.traffic} on {options.trace or trials.model}"
-    plot_plan(options.plot, title, trials.model, losses=losses, deadline=deadline, unit="ms")
+    title = f"{options.traffic} on {options.trace or model}"
+    plot_plan(options.plot, title, model, losses=losses, deadline=deadline, unit="ms")

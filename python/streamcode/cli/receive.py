@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 
+from .. import _checks
 from .._native import net
 from ..link.settings import ReceiverOptions
 from . import gateway
@@ -27,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    _checks.spares(options.record, options.key_file, options.trace)
     receiver = ReceiverOptions(
         options.link_id, gateway.key_from(options), not options.unordered, options.report
     )

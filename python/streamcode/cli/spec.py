@@ -25,7 +25,7 @@ def parse_schedule(text: str) -> Schedule:
     if code := _designed(text):
         return whole_packets(code)
     if not os.path.exists(text):
-        raise ValueError(f"--schedule takes {SCHEDULE_FORMS}, not {text!r}.")
+        raise ValueError(f"--schedule takes {SCHEDULE_FORMS}. There is no file {text!r}.")
     return Schedule.load(text)
 
 

@@ -6,6 +6,7 @@ import threading
 from dataclasses import replace
 from typing import Any
 
+from .. import _checks
 from .._text import FilePath
 from .schedule import Schedule
 from .settings import Overhead, ReceiverOptions, SenderOptions, Settings, load_key
@@ -102,6 +103,7 @@ class ReceiverBlock:
         report: bool = False,
         record: FilePath | None = None,
     ) -> None:
+        _checks.spares(record, key_file)
         self._open(ReceiverOptions(link_id, _key(key, key_file), ordered, report), record)
 
     def _open(self, options: ReceiverOptions, record: FilePath | None) -> None:
