@@ -2,11 +2,20 @@ import signal
 from pathlib import Path
 
 import pytest
+from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.cli import main
 from support import Outcome
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def first_buffer():
+    """An account's first stream makes GNU Radio log a line, which must land in no test's output."""
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_b([0]), blocks.null_sink(1))
+    graph.run()
 
 
 @pytest.fixture(params=[sc, sc.reference], ids=["cpp", "python"])
