@@ -112,7 +112,7 @@ def test_an_error_is_one_sentence(tmp_path, kind, parameters, sentence):
 
 
 def test_the_cpp_output_builds_and_carries_datagrams(tmp_path):
-    (key_file := tmp_path / 'it\'s "True" \\ é, isn\'t gr.sizeof_x').write_bytes(KEY)
+    (key_file := tmp_path / "it's \"True\" \\ é, isn't gr.sizeof_x").write_bytes(KEY)
     sc.link.reed_solomon(2, 4).save(table := tmp_path / "table.json")
     wires = "inlet.out tx.in", "tx.out rx.in", "rx.out again.in", "again.out outlet.in"
     port, sent, ends = free_port(), payloads(5, [900]), {"key_file": key_file, "link_id": 3}
