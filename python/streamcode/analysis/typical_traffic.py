@@ -25,7 +25,7 @@ def video() -> Traffic:
     times, sizes = np.array(
         [
             (number * 1000 / 30 + 0.01 * piece, min(1400, size - start))
-            for number, size in enumerate(pictures.tolist())
+            for number, size in enumerate(map(int, pictures))
             for piece, start in enumerate(range(0, size, 1400))
         ]
     ).T

@@ -5,8 +5,6 @@ from __future__ import annotations
 import bisect
 import math
 
-import numpy as np
-
 from .. import _checks
 from .._native import schedule_theory
 from ..codes.code import Code
@@ -77,7 +75,7 @@ def promise_of(schedule: Schedule, a: int | None, b: int | None) -> tuple[int, i
 
 def _verify_schedule(schedule: Schedule, a: int, b: int) -> Verdict:
     search = schedule_theory.PromiseSearch(native_schedule(schedule))
-    packets = np.flatnonzero(schedule.is_data).tolist()
+    packets = [slot for slot, is_data in enumerate(schedule.is_data) if is_data]
     patterns = len(packets) * (1 + math.comb(schedule.tau, a - 1))
     for slot in packets:
         if search.defeats(range(slot, slot + b)):

@@ -131,7 +131,8 @@ def _spacing(far: list[Tap], near: int, step: int) -> int:
 def _round_to_packets(tau: int, rate: Fraction, top: int, step: int) -> Iterator[Tap]:
     """Each stream takes the free place in the period that is nearest to its first tap."""
     k, n, is_data = rate.numerator, rate.denominator, _spread_evenly(rate)
-    free, repairs = set(np.flatnonzero(is_data).tolist()), np.flatnonzero(~is_data).tolist()
+    free = {slot for slot in range(n) if is_data[slot]}
+    repairs = [slot for slot in range(n) if not is_data[slot]]
     place_of: dict[int, int] = {}
     for repair, stream, steps in _far_taps(k, n - k):
         slot, wanted = repairs[repair], max(1, top - steps * step)

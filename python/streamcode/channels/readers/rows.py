@@ -219,7 +219,7 @@ def _known_names(row: Cells) -> int:
 
 def _width(widths: np.ndarray, above: list[Cells], delimiter: str) -> int:
     """Return the usual width, or more where most rows end in blanks."""
-    counts = Counter(widths[:: len(widths) // SAMPLE + 1].tolist())
+    counts = Counter(map(int, widths[:: len(widths) // SAMPLE + 1]))
     usual, widest = counts.most_common(1)[0][0], int(widths.max())
     is_headed = any(len(row) == widest for row in above) and (usual > 1 or counts[widest] > 1)
     return widest if is_headed or (usual == 1 and delimiter != " ") else usual
