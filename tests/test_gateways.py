@@ -254,9 +254,10 @@ def test_bad_settings_get_one_line(line, advice, cli, sink):
 
 
 @pytest.mark.parametrize("flag", ["--key-file", "--trace"])
-def test_a_record_replaces_no_input(flag, cli):
+def test_a_record_replaces_no_input(flag, cli, sink):
     Path("mine").write_bytes(content := b"0\n1\n" * 8)
-    outcome = cli(f"receive --listen 127.0.0.1:0 --to 127.0.0.1:9 {flag} mine --record ./mine")
+    ends = f"--listen 127.0.0.1:0 --to {text(*sink.getsockname())}"
+    outcome = cli(f"receive {ends} {flag} mine --record ./mine")
     assert outcome.status == 2 and "a file of its own" in outcome.err
     with pytest.raises(ValueError, match="a file of its own"):
         sc.link_receiver(key_file="mine", record="./mine")

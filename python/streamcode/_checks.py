@@ -76,8 +76,10 @@ def as_bytes(name: str, value: Any) -> bytes:
         raise TypeError(f"{name} must be bytes-like, not {type(value).__name__}.") from None
 
 
-def spares(record: Any, *inputs: Any) -> None:
-    """Refuse a record that would replace a file which is being read. Any may be None."""
-    for path in filter(None, inputs):
-        if record and all(map(os.path.isfile, (record, path))) and os.path.samefile(record, path):
-            raise ValueError(f"The record would replace {path}. Give it a file of its own.")
+def not_overwritten(name: str, read: Any, *written: Any) -> None:
+    """Refuse to write over a file that is being read. Any of the paths may be None."""
+    for path in filter(None, written):
+        if read and all(map(os.path.exists, (read, path))) and os.path.samefile(read, path):
+            raise ValueError(
+                f"{path} is {name}, and would be overwritten. Give the output a file of its own."
+            )

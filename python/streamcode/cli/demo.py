@@ -77,9 +77,7 @@ def _demonstrate(options: argparse.Namespace) -> int:
     size = _checks.packet_bytes(size)
     link, link_name = _make_link(options, code, size)
     data = _read(options.file, size) if options.file else _built_in_text(BUILT_IN_PACKETS * size)
-    for written in filter(None, (options.output, options.plot)):
-        if options.file and written.exists() and written.samefile(options.file):
-            raise ValueError(f"{written} is the file to send, and would be overwritten.")
+    _checks.not_overwritten("the file to send", options.file, options.output, options.plot)
     payloads = [data[at : at + size] for at in range(0, len(data), size)]
 
     packets = _transfer(code, link, payloads)

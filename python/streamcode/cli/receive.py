@@ -28,7 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    _checks.spares(options.record, options.key_file, options.trace)
+    _checks.not_overwritten("the key file", options.key_file, options.record)
+    _checks.not_overwritten("the trace", options.trace, options.record)
     receiver = ReceiverOptions(
         options.link_id, gateway.key_from(options), not options.unordered, options.report
     )

@@ -103,7 +103,7 @@ class ReceiverBlock:
         report: bool = False,
         record: FilePath | None = None,
     ) -> None:
-        _checks.spares(record, key_file)
+        _checks.not_overwritten("the key file", key_file, record)
         self._open(ReceiverOptions(link_id, _key(key, key_file), ordered, report), record)
 
     def _open(self, options: ReceiverOptions, record: FilePath | None) -> None:
