@@ -89,10 +89,19 @@ class ByteSink(gr.sync_block):
         self.awaited += 1
 
 
+def has_subscribers(block):
+    return not pmt.is_null(block.to_basic_block().message_subscribers(pmt.intern("out")))
+
+
 class Chain:
-    """PDU blocks in a row, with a sink at the end."""
+    """PDU blocks in a row, with a sink at the end.
+
+    A block serves one chain, which can run again. GNU Radio keeps its subscriptions for life, and
+    it would hang a second flowgraph whenever Python had collected the sink of the first.
+    """
 
     def __init__(self, *row):
+        assert not any(map(has_subscribers, row)), "a block has already run in another flowgraph"
         self.graph, self.row, self.taps = gr.top_block(), row, []
         for upstream, downstream in itertools.pairwise(row):
             self.graph.msg_connect(upstream, "out", downstream, "in")

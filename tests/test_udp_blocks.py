@@ -23,12 +23,12 @@ def test_datagrams_of_any_size_arrive_whole_also_while_stopped(host):
     if host == "::1" and not has_ipv6():
         pytest.skip("this machine has no IPv6")
     source, sent = sc.udp_source(host, 0), [b"", *payloads(40, (1, 1472)), bytes(65_507)]
-    sink, chain = sc.udp_sink(host, source.port()), Chain(source)
+    sending, receiving = Chain(sink := sc.udp_sink(host, source.port())), Chain(source)
     for turn in (1, 2):
-        Chain(sink).run([*sent, pmt.PMT_T])
-        with chain.running():
-            chain.out.wait_for(turn * len(sent))
-    assert chain.out.payloads == 2 * sent
+        sending.run([*sent, pmt.PMT_T])
+        with receiving.running():
+            receiving.out.wait_for(turn * len(sent))
+    assert receiving.out.payloads == 2 * sent
     assert source.stats() == sc.UdpStats(received=2 * len(sent))
     assert sink.stats() == sc.UdpStats(sent=2 * len(sent), malformed=2)
 
