@@ -32,7 +32,7 @@ def run(folder, *command, check=True):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     )
-    assert not check or done.returncode == 0, done.stdout
+    assert not check or done.returncode == 0, f"{done.stdout}\nexit status {done.returncode}"
     return done
 
 
@@ -48,6 +48,12 @@ def compile_flowgraphs(folder, *files, check=True):
 
 def run_python(folder, *arguments):
     return run(folder, sys.executable, *arguments).stdout
+
+
+def run_window(folder, program):
+    """Run a program that has Qt sinks. It leaves without their destructors, which read a freed
+    widget in GNU Radio 3.10.5 and now and then crash (gnuradio issue 7050)."""
+    return run_python(folder, "-u", "-c", f"{program}\nimport os\nos._exit(0)")
 
 
 def write_flowgraph(folder, name, **blocks):

@@ -8,7 +8,7 @@ import sys
 import textwrap
 
 import pytest
-from companion import compile_flowgraphs, environment, run, run_python
+from companion import compile_flowgraphs, environment, run, run_python, run_window
 from flowgraph import PATIENCE, Chain
 from gateways import command, free_port, take, udp
 from gnuradio import streamcode as sc
@@ -89,16 +89,16 @@ from gnuradio import blocks
 import {name}
 application = Qt.QApplication([])
 graph = {name}.{name}()
-curves = [blocks.probe_signal_f(), blocks.probe_signal_f()]
-for port, probe in enumerate(curves):
-    graph.connect((graph.monitor, port), probe)
+both, probe = blocks.float_to_complex(), blocks.probe_signal_c()  # one reading, of one moment
+graph.connect((graph.monitor, 0), both, probe)
+graph.connect((graph.monitor, 1), (both, 1))
 
 def wait_until(condition):
     deadline = time.monotonic() + 60
-    while not condition(*(levels := [probe.level() for probe in curves])):
-        assert time.monotonic() < deadline, f"the curves stayed at {{levels}}"
+    while not condition((level := probe.level()).real, level.imag):
+        assert time.monotonic() < deadline, f"the curves stayed at {{level}}"
         application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
-    print("levels", *levels)
+    print("levels", level.real, level.imag)
 
 ticks = Qt.QTimer()  # so that the wait for events ends, even if the flowgraph makes none
 ticks.start(100)
@@ -110,7 +110,7 @@ finally:
     graph.stop()
     graph.wait()
 """
-    output = run_python(folder, "-c", program)
+    output = run_window(folder, program)
     assert "Did not change" not in output
     return [tuple(map(float, pair)) for pair in re.findall(r"levels (\S+) (\S+)", output)]
 
@@ -134,8 +134,8 @@ def test_the_video_flowgraph_repairs_and_shows_an_outage(folder):
     steps = """
 graph.set_deadline_ms(400)
 graph.set_scattered(0.1)
-wait_until(lambda before, after: 30 < before < 100 and after < before / 5)
-assert graph.sender.stats().reports > 0
+stats = graph.sender.stats
+wait_until(lambda before, after: 30 < before < 100 and after < before / 5 and stats().reports)
 graph.set_scattered(1)
 wait_until(lambda before, after: after == 100)
 """

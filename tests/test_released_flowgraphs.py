@@ -5,7 +5,7 @@ import functools
 import pmt
 import pytest
 from canvas import Canvas
-from companion import run_python
+from companion import run_window
 from flowgraph import Sink, finish, post
 from gnuradio import network
 from gnuradio import streamcode as sc
@@ -53,7 +53,7 @@ print(*[losses.get(timeout=60) for _ in range(4)][-1])
 graph.stop()
 graph.wait()
 """
-    before, after = map(float, run_python(tmp_path, "-c", program).splitlines()[-1].split())
+    before, after = map(float, run_window(tmp_path, program).splitlines()[-1].split())
     assert 5 < before < 15 and after < before / 4
 
 
