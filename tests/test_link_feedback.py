@@ -36,6 +36,29 @@ def bottleneck(bytes_a_ms, queue_ms):
     return stage
 
 
+def jitter_in_order(most_ms):
+    draw, latest = random.Random(0).random, 0
+
+    def stage(frame):
+        nonlocal latest
+        latest = max(latest, frame.sent_ms + most_ms * draw())
+        return [frame.later(latest - frame.sent_ms)]
+
+    return stage
+
+
+def delivered_beside_no_repair(rtt_ms, slack, queue_ms, size=400, every_ms=5, seconds=30):
+    """Behind a bottleneck that carries `slack` times the data."""
+
+    def delivered(overhead):
+        neck = bottleneck(slack * (size + 16 + UDP_BYTES) / every_ms, queue_ms)
+        link = two_way(rtt_ms, [neck], overhead=overhead)
+        link.stream(1000 * seconds // every_ms, (size,), every_ms).settle()
+        return 1 - share_late(link, 150 + rtt_ms / 2)
+
+    return delivered("auto") / delivered(0)
+
+
 @pytest.mark.parametrize("rtt_ms", [2, 20, 300])
 def test_both_ends_show_the_round_trip_the_losses_and_the_overhead(rtt_ms):
     link = two_way(rtt_ms, [lose(0.1)]).stream(4000, every_ms=1)
@@ -93,18 +116,27 @@ def test_when_reports_stop_the_sender_falls_back_to_its_default():
     ("rtt_ms", "slack", "queue_ms"), list(itertools.product([20, 300], [1.01, 1.1], [20, 100]))
 )
 def test_repair_does_not_push_data_out_of_a_bottleneck(rtt_ms, slack, queue_ms):
-    def delivered(overhead):
-        neck = bottleneck(slack * (400 + 16 + UDP_BYTES) / 5, queue_ms)
-        link = two_way(rtt_ms, [neck], overhead=overhead).stream(6000, (400,), 5).settle()
-        return 1 - share_late(link, 150 + rtt_ms / 2)
+    assert delivered_beside_no_repair(rtt_ms, slack, queue_ms) >= 0.99
 
-    assert delivered("auto") >= 0.99 * delivered(0)
+
+@pytest.mark.parametrize(
+    ("rtt_ms", "slack", "queue_ms", "size", "every_ms"),
+    [(300, 1.0, 5, 1316, 3), (100, 1.03, 20, 172, 20), (100, 1.03, 5, 400, 5)],
+    ids=["video", "voice", "telemetry"],
+)
+def test_nor_out_of_a_queue_of_a_frame_or_two(rtt_ms, slack, queue_ms, size, every_ms):
+    assert delivered_beside_no_repair(rtt_ms, slack, queue_ms, size, every_ms, seconds=80) >= 0.99
 
 
 def test_nor_out_of_one_whose_queue_is_only_milliseconds_long():
     neck = bottleneck(1.01 * (100 + 16 + UDP_BYTES) / 0.5, queue_ms=5)
     link = two_way(300, [neck]).stream(30_000, (100,), 0.5).settle()
     assert share_late(link, 300) <= 0.01
+
+
+@pytest.mark.parametrize("queue_ms", [5, 50])
+def test_where_the_data_alone_overflows_repair_costs_little(queue_ms):
+    assert delivered_beside_no_repair(300, 0.7, queue_ms, 1316, every_ms=3, seconds=45) >= 0.9
 
 
 @pytest.mark.parametrize(
@@ -117,17 +149,24 @@ def test_loss_that_is_no_congestion_is_still_repaired(path):
 
 @pytest.mark.parametrize("rtt_ms", [20, 300])
 def test_jitter_that_looks_like_a_queue_does_not_stop_repair(rtt_ms):
-    draw, latest = random.Random(0).random, 0
-
-    def in_order(frame):
-        nonlocal latest
-        latest = max(latest, frame.sent_ms + 15 * draw())
-        return [frame.later(latest - frame.sent_ms)]
-
-    link = two_way(rtt_ms, [in_order, lose(0.1)])
+    link = two_way(rtt_ms, [jitter_in_order(15), lose(0.1)])
     for _ in range(750):
         link.stream(8, every_ms=0).wait(40)
     assert share_late(link.settle(), 165 + rtt_ms / 2, since_ms=10_000) <= 0.003
+
+
+@pytest.mark.parametrize("rtt_ms", [20, 300])
+def test_a_channel_that_erases_a_third_costs_one_short_rest(rtt_ms):
+    link = two_way(rtt_ms, [jitter_in_order(3), lose(0.35)]).stream(8000).settle()
+    assert share_late(link, 153 + rtt_ms / 2) <= 0.02
+    assert share_late(link, 153 + rtt_ms / 2, since_ms=5000) <= 0.002
+
+
+def test_loss_ends_a_rest():
+    link = two_way(300, [bottleneck((1316 + 16 + UDP_BYTES) / 3, 5)]).stream(3000, (1316,), 3)
+    assert link.overhead(since_ms=6000) < 0.01
+    link.forth[0] = lose(0.1)
+    assert share_late(link.stream(4000, (1316,), 3).settle(), 300, since_ms=13_000) <= 0.001
 
 
 @pytest.mark.parametrize("rtt_ms", [20, 300])

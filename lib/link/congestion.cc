@@ -18,11 +18,11 @@ constexpr double overflowing = 0.75, overflowing_shallow = 0.9, losses_averaged 
 constexpr double peak_period_ms = 5000, least_depth_ms = 2;
 
 constexpr double nil_room = 0.02, trial_room = 0.1;
-constexpr double loss_worth_trial = 0.005, worse_loss_factor = 1.3, worse_loss = 0.005;
+constexpr double rest_ms = 60000, least_harmful_depth_ms = 1;
 
 // Each trial that fails soon doubles the wait for the next.
-constexpr double first_patience_ms = 2000, proven_ms = 20000;
-constexpr int most_doublings_of_patience = 5;
+constexpr double first_patience_ms = 1000, proven_ms = 20000;
+constexpr int most_doublings_of_patience = 6;
 
 } // namespace
 
@@ -30,11 +30,20 @@ void congestion::take(const sample& s, double now)
 {
     d_base_ms = std::min(d_base_ms, s.rtt_ms);
     const bool stands = queue_stands(s, now), overflows = queue_overflows(s, now);
-    if (!d_trial && (stands || overflows)) {
+    if (!d_trial_began && (stands || overflows)) {
         d_cut_room = std::max(least_room, std::min(room(now), first_room) / cut);
-        d_cut_at = now;
+        d_cut_at = std::max(d_cut_at, now);
     }
-    judge_trial(s, now);
+}
+
+void congestion::compare(const comparison::reading& r, double now)
+{
+    const bool is_bare = room(now) < nil_room;
+    d_comparison.take(r, is_bare, now);
+    if (is_bare)
+        consider_trial(now);
+    else if (d_comparison.does_harm() && depth_ms() > least_harmful_depth_ms)
+        rest(now);
 }
 
 double congestion::room(double now) const
@@ -70,31 +79,27 @@ bool congestion::queue_overflows(const sample& s, double now)
     return d_fullness > (depth_ms() > least_queue_ms ? overflowing : overflowing_shallow);
 }
 
-void congestion::judge_trial(const sample& s, double now)
+void congestion::consider_trial(double now)
 {
-    d_nil_since = room(now) < nil_room ? std::min(d_nil_since, now) : never;
-    if (!d_trial) {
-        const double patience_ms = std::ldexp(first_patience_ms, d_failed_trials);
-        if (now - d_nil_since > patience_ms + s.mean_rtt_ms &&
-            s.loss_after > loss_worth_trial) {
-            d_trial = { s, now };
-            d_cut_room = trial_room;
-            d_cut_at = now;
-        }
-        return;
+    // If a first rest has not lessened the erasures, they are the channel's own.
+    const bool is_cleared =
+        now < d_cut_at && d_failed_trials == 0 && !d_comparison.was_crowded();
+    const double patience_ms = std::ldexp(first_patience_ms, d_failed_trials);
+    if (d_comparison.is_lossy() &&
+        (is_cleared || d_comparison.lossy_ms() > patience_ms)) {
+        d_trial_began = d_cut_at = now;
+        d_cut_room = is_cleared ? never : trial_room;
     }
+}
 
-    // Should the path get better, the repair has less to show for itself.
-    sample& bare = d_trial->bare;
-    if (s.loss_before < bare.loss_before)
-        bare.loss_after *= s.loss_before / std::exchange(bare.loss_before, s.loss_before);
-    if (s.loss_after > worse_loss_factor * bare.loss_after + worse_loss ||
-        s.mean_rtt_ms > bare.mean_rtt_ms + s.deadline_ms / 4) {
-        const bool was_proven = now - d_trial->began > proven_ms;
-        d_failed_trials =
-            was_proven ? 0 : std::min(d_failed_trials + 1, most_doublings_of_patience);
-        d_trial.reset();
-    }
+void congestion::rest(double now)
+{
+    const bool failed_soon = d_trial_began && now - *d_trial_began < proven_ms;
+    d_failed_trials =
+        failed_soon ? std::min(d_failed_trials + 1, most_doublings_of_patience) : 0;
+    d_trial_began.reset();
+    d_cut_room = least_room;
+    d_cut_at = now + rest_ms;
 }
 
 } // namespace gr::streamcode::link

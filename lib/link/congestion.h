@@ -1,6 +1,6 @@
 #pragma once
 
-#include "link/time.h"
+#include "link/comparison.h"
 
 namespace gr::streamcode::link {
 
@@ -12,20 +12,22 @@ namespace gr::streamcode::link {
  * round trip is at its longest. Each report with either sign cuts the room to a quarter,
  * and it doubles each second.
  *
- * A longer route shows the same signs, and so does some jitter. So if datagrams are lost
- * while the room is nil, repair gets a trial. The signs are ignored for as long as it
- * leaves neither loss nor delay worse than they were without it.
+ * A short queue may show neither sign. So where there is any queue, repair that does
+ * harm by the comparison stops, and rests for a minute.
+ *
+ * A longer route shows the same signs as a queue, and so does some jitter. So if the
+ * bare path loses datagrams, repair gets a trial, which ends only when it does harm.
  */
 class congestion
 {
 public:
     struct sample {
-        double rtt_ms, mean_rtt_ms, jitter_ms;
+        double rtt_ms, jitter_ms;
         bool before_loss; //!< the frame that was timed is the last one before a new gap
-        double loss_before, loss_after, deadline_ms;
     };
 
     void take(const sample& s, double now);
+    void compare(const comparison::reading& r, double now);
 
     //! As an overhead.
     double room(double now) const;
@@ -42,24 +44,22 @@ private:
         int samples = 0;
     };
 
-    struct trial {
-        sample bare; //!< the last one with no repair
-        double began;
-    };
-
     bool queue_stands(const sample& s, double now);
     bool queue_overflows(const sample& s, double now);
-    void judge_trial(const sample& s, double now);
+    void consider_trial(double now);
+    void rest(double now);
 
     double d_base_ms = never;
     std::optional<rise> d_rise;
-    std::optional<trial> d_trial;
+
+    comparison d_comparison;
+    std::optional<double> d_trial_began;
     int d_failed_trials = 0;
 
     double d_peaks_ms[2] = {}, d_peaks_turned_at = -never; //!< of two periods
     double d_fullness = 0; //!< of the queue when frames were lost, from 0 to 1
 
-    double d_cut_room = never, d_cut_at = -never, d_nil_since = never;
+    double d_cut_room = never, d_cut_at = -never; //!< a rest puts the time ahead
 };
 
 } // namespace gr::streamcode::link

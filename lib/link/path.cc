@@ -47,6 +47,14 @@ bool path::take(const report_body& report, uint64_t datagrams, double now)
         d_lost.add(double(report.lost) - d_last.lost, datagrams - d_last_datagrams, now);
         d_quick.add(missed, symbols, now);
         d_slow.add(missed, symbols, now);
+        d_congestion.compare({ report.head,
+                               report.missed,
+                               datagrams,
+                               report.lost,
+                               d_slow.share(),
+                               d_rtt_ms,
+                               d_settings.deadline_ms },
+                             now);
     }
     d_last = report;
     d_last_datagrams = datagrams;
@@ -67,14 +75,7 @@ void path::take_rtt(double sample_ms, bool before_loss, double now)
     d_samples = std::min(d_samples + 1, 16);
     d_rtt_ms += (sample_ms - d_rtt_ms) / std::min(d_samples, 4);
     d_last_sample_ms = sample_ms;
-    d_congestion.take({ sample_ms,
-                        d_rtt_ms,
-                        d_jitter_ms,
-                        before_loss,
-                        d_slow.share(),
-                        loss_after(),
-                        d_settings.deadline_ms },
-                      now);
+    d_congestion.take({ sample_ms, d_jitter_ms, before_loss }, now);
 }
 
 } // namespace gr::streamcode::link
