@@ -21,6 +21,15 @@ def frames_of(sent, deadline_ms=PATIENT_MS, **options):
     return [frame for datagram in sent for frame in sender.send(datagram, 0)] + sender.flush(0)
 
 
+def frames_that_turn_urgent(sent):
+    """The first block can be repaired however the machine stalls. The rest have 20 ms."""
+    sender = sc.link.Sender(PATIENT_MS, schedule=PARITY, session=7)
+    frames = [frame for datagram in sent[:5] for frame in sender.send(datagram, 0)]
+    sender.deadline_ms = 20
+    frames += [frame for datagram in sent[5:] for frame in sender.send(datagram, 0)]
+    return frames + sender.flush(0)
+
+
 def received(frames, **options):
     receiver = sc.link.Receiver(**options)
     packets = [packet for frame in frames for packet in receiver.receive(frame, 0)]
@@ -68,9 +77,9 @@ def test_the_last_datagram_before_a_pause_is_repaired_by_the_clock(impl):
 
 def test_a_gap_is_given_up_by_the_clock_and_recorded(impl, tmp_path):
     sent, receiver = payloads(12), impl.link_receiver(record=tmp_path / "record.csv")
-    frames, chain = frames_of(sent, 20, session=7), Chain(receiver)
+    chain = Chain(receiver)
     lost = chain.tap(receiver, "lost")
-    post(receiver, without(frames, [1, 7, 8, 10, 11]))
+    post(receiver, without(frames_that_turn_urgent(sent), [1, 7, 8, 10, 11]))
     with chain.running():
         chain.out.wait_for(10)
         lost.wait_for(1)
