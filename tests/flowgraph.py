@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import threading
+import time
 
 import numpy as np
 import pmt
@@ -34,6 +35,13 @@ def post(block, messages, port="in"):
 def finish(block):
     """Tell a block what a finite source tells it at its end."""
     post(block, [pmt.cons(pmt.intern("done"), pmt.from_long(1))], "system")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.001)
 
 
 class Sink(gr.basic_block):

@@ -19,6 +19,14 @@ def udp(host="127.0.0.1"):
     return port
 
 
+def has_ipv6():
+    try:
+        udp("::1").close()
+    except OSError:
+        return False
+    return True
+
+
 def free_port():
     with udp() as port:
         return port.getsockname()[1]

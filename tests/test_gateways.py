@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gateways import command, free_port, take, text, udp
+from gateways import command, free_port, has_ipv6, take, text, udp
 from gnuradio import streamcode as sc
 from support import ROOT, payloads
 
@@ -44,12 +44,6 @@ def feed(source, datagrams, address):
 def frames_of(sent, **options):
     sender = sc.link.Sender(10_000, **options)
     return [frame for datagram in sent for frame in sender.send(datagram, 0)] + sender.flush(0)
-
-
-def has_ipv6():
-    with contextlib.suppress(OSError), udp("::1"):
-        return True
-    return False
 
 
 def peak_megabytes(end):

@@ -5,7 +5,7 @@ import time
 
 import pmt
 import pytest
-from flowgraph import PATIENCE, Chain, finish, metadata_of, pdu, post
+from flowgraph import Chain, finish, metadata_of, pdu, post, wait_until
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.channels import Periodic, Trace
 from support import payloads, without
@@ -34,13 +34,6 @@ def received(frames, **options):
     receiver = sc.link.Receiver(**options)
     packets = [packet for frame in frames for packet in receiver.receive(frame, 0)]
     return [packet.payload for packet in packets + receiver.flush()]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.001)
 
 
 def wait_for_stats(stats, condition):

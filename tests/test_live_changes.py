@@ -1,11 +1,10 @@
 """The PDU coders change code and MTU while they run, and the decoder keeps a record."""
 
 import itertools
-import time
 from dataclasses import asdict
 
 import pytest
-from flowgraph import PATIENCE, Chain, finish, metadata_of, pdu, post
+from flowgraph import Chain, finish, metadata_of, pdu, post, wait_until
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.channels import GilbertElliott, SlidingWindow, Trace
 from support import encode, erased_slots, payloads, without
@@ -15,13 +14,6 @@ FIRST, SECOND, THIRD = sc.design(4, 8, 11), sc.design(2, 4, 5, "A"), sc.design(3
 
 def total(block):
     return sum(asdict(block.stats()).values())
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.001)
 
 
 @pytest.mark.parametrize("checksum", [True, False], ids=["crc", "no-crc"])

@@ -3,19 +3,11 @@
 import pmt
 import pytest
 from flowgraph import Chain, pdu, post
-from gateways import udp
+from gateways import has_ipv6, udp
 from gnuradio import streamcode as sc
 from support import payloads
 
 LOOPBACK = "127.0.0.1"
-
-
-def has_ipv6():
-    try:
-        udp("::1").close()
-    except OSError:
-        return False
-    return True
 
 
 @pytest.mark.parametrize("host", [LOOPBACK, "localhost", "::1"])
