@@ -1,7 +1,6 @@
 #include "blocks/block_clock.h"
 
 #include "blocks/metadata.h"
-#include "blocks/notices.h"
 #include "blocks/symbols.h"
 
 #include <cmath>
@@ -19,7 +18,7 @@ std::optional<double> as_time(const pmt::pmt_t& stamp)
 
 } // namespace
 
-double block_clock::time_of(const pmt::pmt_t& metadata, gr::logger& log)
+double block_clock::time_of(const pmt::pmt_t& metadata, notices& log)
 {
     const pmt::pmt_t stamp = value_of(metadata, symbols().sim_time_ms);
     const std::optional<double> stamp_ms = as_time(stamp);
@@ -60,12 +59,11 @@ pmt::pmt_t block_clock::stamped(const pmt::pmt_t& metadata) const
                : rest;
 }
 
-void block_clock::count_bad_time(gr::logger& log)
+void block_clock::count_bad_time(notices& log)
 {
     if (d_bad_times++ > 0)
         return;
-    warn(
-        log,
+    log.say(
         is_simulated()
             ? "A PDU's sim_time_ms is missing or no number, goes back, or leaps by more "
               "than a day. Such PDUs are taken at the present time, and counted as "

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "blocks/alarm.h"
-#include <gnuradio/logger.h>
+#include "common/notices.h"
 #include <pmt/pmt.h>
 
 #include <optional>
@@ -31,7 +31,7 @@ public:
 
     //! The time of a PDU that has come. Call move_to() once all that is due before is
     //! done.
-    double time_of(const pmt::pmt_t& metadata, gr::logger& log);
+    double time_of(const pmt::pmt_t& metadata, notices& log);
     void move_to(double time_ms) { d_now_ms = std::max(d_now_ms, time_ms); }
 
     //! Reads the machine's clock, if that is the block's.
@@ -44,7 +44,7 @@ public:
     //! Metadata for what is sent now: with a stamp if, and only if, time is simulated.
     pmt::pmt_t stamped(const pmt::pmt_t& metadata) const;
 
-    void count_bad_time(gr::logger& log);
+    void count_bad_time(notices& log);
 
 private:
     enum class kind { undecided, machine, simulated };

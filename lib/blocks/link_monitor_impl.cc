@@ -1,17 +1,28 @@
 #include <gnuradio/streamcode/link_monitor.h>
 
+#include "blocks/base_block.h"
 #include "blocks/block_clock.h"
-#include "blocks/exception_guard.h"
+#include "blocks/counters.h"
 #include "blocks/loss_meter.h"
-#include "blocks/metadata.h"
 #include "blocks/symbols.h"
-#include "channels/require.h"
+#include "common/require.h"
 #include <gnuradio/block_detail.h>
 
 #include <cmath>
-#include <optional>
 
 namespace gr::streamcode {
+
+//! Those of the Python block traffic_sink that make a reading.
+struct traffic_sink_stats {
+    double in_time, late, lost, recovered, delay_ms;
+};
+
+// clang-format off
+STREAMCODE_FIELDS(traffic_sink_stats, in_time, late, lost, recovered, delay_ms);
+STREAMCODE_FIELDS(loss_meter::figures, received, recovered, lost, loss_before, loss_after,
+    overhead, delay_ms, fillers, frame_bytes, packet_bytes, delay_slots, overtaken, time_ms);
+// clang-format on
+
 namespace {
 
 constexpr std::array names{ "loss_before", "loss_after", "overhead", "delay_ms" };
@@ -23,38 +34,25 @@ constexpr size_t most_readings = 10'000;
 //! Empty unless the message is the statistics of a block that counts packets.
 std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message)
 {
-    std::map<std::string, double> found;
-    for (pmt::pmt_t rest = message; pmt::is_pair(rest); rest = pmt::cdr(rest))
-        if (pmt::is_pair(pmt::car(rest)) && pmt::is_symbol(pmt::caar(rest)))
-            if (const auto value = as_number(pmt::cdar(rest)))
-                found[pmt::symbol_to_string(pmt::caar(rest))] = *value;
-
-    if (found.count("passed") && found.count("erased")) { // a channel or a deframer
-        found["received"] = found["passed"];
-        found["lost"] = found["erased"] + found["overflowed"];
-    } else if (found.count("in_time") && found.count("late")) { // a traffic sink
-        found["received"] = found["in_time"] - found["recovered"];
-        found["lost"] += found["late"];
-    } else if (!found.count("received") || !found.count("recovered") ||
-               !found.count("lost")) {
-        return std::nullopt;
+    loss_meter::figures f;
+    if (const auto channel = from_dict<channel_stats>(message)) {
+        f.received = channel->passed;
+        f.lost = channel->erased + channel->overflowed;
+    } else if (const auto deframer = from_dict<stream_deframer_stats>(message)) {
+        f.received = deframer->passed;
+        f.lost = deframer->erased;
+    } else if (const auto sink = from_dict<traffic_sink_stats>(message)) {
+        f.received = sink->in_time - sink->recovered;
+        f.recovered = sink->recovered;
+        f.lost = sink->lost + sink->late;
+        f.delay_ms = sink->delay_ms;
+    } else { // any decoder has received, recovered and lost, and some have more
+        return from_dict<loss_meter::figures>(message, 3);
     }
-    return { { 0,
-               found["received"],
-               found["recovered"],
-               found["lost"],
-               found["loss_before"],
-               found["loss_after"],
-               found["overhead"],
-               found["delay_ms"],
-               found["fillers"],
-               found["frame_bytes"],
-               found["packet_bytes"],
-               found["delay_slots"],
-               found["overtaken"] } };
+    return f;
 }
 
-class link_monitor_impl : public link_monitor
+class link_monitor_impl : public link_monitor, public base_block
 {
 public:
     link_monitor_impl(
@@ -66,14 +64,14 @@ public:
           d_rounded(rounded),
           d_meter(window_ms, outage_ms),
           d_curves(points),
-          d_alarm(d_mutex, [this] { d_guard.run(*d_logger, [this] { ring(); }); })
+          d_alarm(d_mutex, [this] { guarded([this] { ring(); }); })
     {
         set_output_multiple(points);
         for (const char* name : names)
             message_port_register_out(pmt::intern(name));
         message_port_register_in(symbols().stats);
         set_msg_handler(symbols().stats, [this](const pmt::pmt_t& message) {
-            d_guard.run(*d_logger, [&] { take(message); });
+            guarded([&] { take(message); });
         });
     }
 
@@ -101,7 +99,7 @@ public:
     {
         // "done" overtakes what is queued, and the block ends when it writes nothing.
         while (finished() && nmsgs(symbols().stats) > 0)
-            d_guard.run(*d_logger, [&] { take(delete_head_nowait(symbols().stats)); });
+            guarded([&] { take(delete_head_nowait(symbols().stats)); });
         const std::lock_guard lock(d_mutex);
         if (d_unwritten.empty())
             return 0;
@@ -119,14 +117,15 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         auto figures = read_figures(message);
-        if (!figures)
-            return warn_sparingly(
-                *d_logger,
+        if (!figures) {
+            d_notices.sparingly(
                 ++d_malformed,
                 "Dropped a message that is not the stats of a receiver, a "
                 "decoder, a stream deframer, a channel or a traffic sink.");
+            return;
+        }
         const bool was_simulated = d_clock.is_simulated();
-        d_clock.move_to(d_clock.time_of(message, *d_logger));
+        d_clock.move_to(d_clock.time_of(message, d_notices));
         figures->time_ms = d_clock.now_ms();
         if (d_clock.is_simulated()) {
             if (!was_simulated) {
@@ -175,7 +174,6 @@ private:
     block_clock d_clock;
     double d_tick_ms = 0;
     uint64_t d_malformed = 0;
-    exception_guard d_guard;
     alarm d_alarm; // last, so that its thread ends before the others are destroyed
 };
 
@@ -184,10 +182,10 @@ private:
 link_monitor::sptr link_monitor::make(
     int points, double period_ms, double window_ms, double outage_ms, bool rounded)
 {
-    channels::require("points", points, 1, most_points);
-    channels::require("period_ms", period_ms, 1, longest_ms);
-    channels::require("window_ms", window_ms, 1, longest_ms);
-    channels::require("outage_ms", outage_ms, 1, longest_ms);
+    require("points", points, 1, most_points);
+    require("period_ms", period_ms, 1, longest_ms);
+    require("window_ms", window_ms, 1, longest_ms);
+    require("outage_ms", outage_ms, 1, longest_ms);
     return gnuradio::make_block_sptr<link_monitor_impl>(
         points, period_ms, window_ms, outage_ms, rounded);
 }

@@ -2,7 +2,6 @@
 
 #include "blocks/metadata.h"
 #include "blocks/pdu_block.h"
-#include "blocks/stats_dicts.h"
 #include "channels/erasure_record.h"
 
 #include <unordered_map>
@@ -55,7 +54,7 @@ private:
         if (!session) {
             const uint64_t corrupt = d_receiver.stats().corrupt;
             if (std::exchange(d_corrupt, corrupt) != corrupt)
-                d_wiring.note_corrupt(*d_logger, message.has_value());
+                d_wiring.note_corrupt(d_notices, message.has_value());
         } else {
             d_wiring.note_passed();
             if (d_reports)
@@ -89,7 +88,7 @@ private:
     void on_flush() override
     {
         d_receiver.flush(*this);
-        d_wiring.note_end(*d_logger);
+        d_wiring.note_end(d_notices);
     }
 
     void remember(uint32_t session, const pmt::pmt_t& metadata)
@@ -152,7 +151,7 @@ private:
             d_record->note(session, number, 1, false);
     }
 
-    void on_notice(const std::string& text) override { warn(*d_logger, text); }
+    void on_notice(const std::string& text) override { d_notices.say(text); }
     double next_ms() const override { return d_receiver.next_ms().value_or(never); }
     pmt::pmt_t counters() const override { return dict_of(figures()); }
 

@@ -2,7 +2,6 @@
 
 #include "blocks/metadata.h"
 #include "blocks/pdu_block.h"
-#include "blocks/stats_dicts.h"
 
 namespace gr::streamcode {
 namespace {
@@ -24,8 +23,7 @@ public:
               "link_sender", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_sender(options)
     {
-        d_sender.on_notice(
-            [this](const std::string& text) { d_logger->warn("{}", text); });
+        d_sender.on_notice([this](const std::string& text) { d_notices.say(text); });
         add_input(pmt::intern("feedback"), [this](const pmt::pmt_t& message) {
             act([&] { on_report(read_pdu(message).value_or(pdu{})); });
         });
@@ -100,10 +98,10 @@ private:
     void on_message(const std::optional<pdu>& datagram) override
     {
         if (!datagram)
-            return warn_malformed(*d_logger, ++d_malformed);
+            return warn_malformed(d_notices, ++d_malformed);
         if (!d_clock.is_simulated())
             d_haste.note(
-                *d_logger, now_ms(), [this] { return waiting_on(*this, symbols().in); });
+                d_notices, now_ms(), [this] { return waiting_on(*this, symbols().in); });
         try {
             d_sender.send(datagram->data,
                           datagram->bytes,
@@ -112,7 +110,7 @@ private:
                           is_urgent(datagram->metadata),
                           datagram->metadata);
         } catch (const std::length_error& error) {
-            warn_sparingly(*d_logger, d_sender.stats().too_long, error.what());
+            d_notices.sparingly(d_sender.stats().too_long, error.what());
         }
     }
 
@@ -120,9 +118,8 @@ private:
     {
         note_change();
         if (d_clock.is_simulated())
-            d_loop_notice.give(*d_logger,
-                               "Ignoring reports: a loop of blocks has no order in "
-                               "simulated time. Use sc.link.simulate, with back=.");
+            d_notices.once("Ignoring reports: a loop of blocks has no order in "
+                           "simulated time. Use sc.link.simulate, with back=.");
         if (d_clock.is_simulated() || !d_clock.is_decided())
             d_ignored_reports++;
         else
@@ -159,7 +156,6 @@ private:
     link::sender d_sender;
     uint64_t d_malformed = 0, d_ignored_reports = 0;
     haste_watch d_haste;
-    single_notice d_loop_notice;
     pmt::pmt_t d_metadata = pmt::make_dict(); //!< the latest datagram's
     const link::frame_sink d_out = [this](const uint8_t* frame, size_t bytes) {
         send_frame(frame, bytes);

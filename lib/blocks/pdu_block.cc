@@ -47,7 +47,7 @@ void pdu_block::handle(const pmt::pmt_t& message)
     const std::lock_guard lock(d_mutex);
     const std::optional<pdu> read = read_pdu(message);
     if (read) {
-        const double time_ms = d_clock.time_of(read->metadata, *d_logger);
+        const double time_ms = d_clock.time_of(read->metadata, d_notices);
         while (d_clock.is_simulated() && appointment_ms() < time_ms)
             if (!keep_appointment())
                 break;
@@ -58,7 +58,7 @@ void pdu_block::handle(const pmt::pmt_t& message)
     guarded([&] { on_message(read); });
     if (++d_handled % messages_per_stats == 0) {
         publish_stats();
-        d_backlog.note(*d_logger, waiting_on(*this, symbols().in));
+        d_backlog.note(d_notices, waiting_on(*this, symbols().in));
     } else {
         note_change();
     }
@@ -99,7 +99,7 @@ void pdu_block::finish()
 bool pdu_block::keep_appointment()
 {
     d_clock.move_to(appointment_ms());
-    return d_guard.run(*d_logger, [this] {
+    return guarded([this] {
         if (d_stats_ms <= now_ms())
             publish_stats();
         if (next_ms() <= now_ms()) {

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "blocks/backlog.h"
+#include "blocks/base_block.h"
 #include "blocks/block_clock.h"
-#include "blocks/exception_guard.h"
-#include "blocks/pdu.h"
+#include "blocks/counters.h"
 #include "blocks/subscribers.h"
 #include "blocks/symbols.h"
-#include <gnuradio/block.h>
+#include "blocks/watches.h"
 
 #include <mutex>
 
@@ -22,7 +22,7 @@ namespace gr::streamcode {
  *
  * A final class calls stop() in its destructor, so that no alarm rings in half an object.
  */
-class pdu_block : virtual public gr::block
+class pdu_block : public base_block
 {
 public:
     bool start() override;
@@ -54,12 +54,6 @@ protected:
         d_clock.refresh();
         work();
         set_alarm();
-    }
-
-    template <class Work>
-    void guarded(Work&& work)
-    {
-        d_guard.run(*d_logger, work);
     }
 
     //! Handles what is queued on "in", which other ports can overtake.
@@ -95,7 +89,6 @@ private:
     uint64_t d_handled = 0;
     double d_stats_ms = never;
     subscribers d_downstream; //!< of the port "out"
-    exception_guard d_guard;
     backlog_watch d_backlog;
     alarm d_alarm;
 };

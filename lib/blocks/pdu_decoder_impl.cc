@@ -4,7 +4,6 @@
 #include "blocks/pdu_block.h"
 #include "blocks/refused_frames.h"
 #include "blocks/silence_timer.h"
-#include "blocks/stats_dicts.h"
 #include "channels/erasure_record.h"
 
 #include <set>
@@ -70,9 +69,8 @@ public:
                 return;
             const std::vector<pdu> early = d_refused.take(c, now_ms());
             if (d_foreign_codes.erase(c.name()) && !early.empty())
-                inform(*d_logger,
-                       "Now set to " + c.name() + ", and decoding its last " +
-                           std::to_string(early.size()) + " frames after all.");
+                inform("Now set to " + c.name() + ", and decoding its last " +
+                       std::to_string(early.size()) + " frames after all.");
             for (const pdu& frame : early)
                 on_message(frame);
         });
@@ -98,7 +96,7 @@ private:
 
         const decoder_stats& after = d_decoder.stats();
         if (after.corrupt != before.corrupt)
-            d_wiring.note_corrupt(*d_logger, message.has_value());
+            d_wiring.note_corrupt(d_notices, message.has_value());
         else
             d_wiring.note_passed();
         // Noise and foreign traffic do not show that the link is alive.
@@ -114,7 +112,7 @@ private:
     void on_flush() override
     {
         d_decoder.flush(*this);
-        d_wiring.note_end(*d_logger);
+        d_wiring.note_end(d_notices);
         if (d_record)
             d_record->flush();
     }
@@ -163,7 +161,7 @@ private:
                        ": this decoder is set to " + d_code.name() + ".");
     }
 
-    void on_warning(const std::string& text) override { warn(*d_logger, text); }
+    void on_warning(const std::string& text) override { d_notices.say(text); }
 
     decoder_stats figures() const
     {

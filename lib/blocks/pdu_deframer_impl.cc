@@ -1,11 +1,11 @@
 #include <gnuradio/streamcode/pdu_deframer.h>
 
 #include "blocks/backlog.h"
-#include "blocks/bit_input.h"
-#include "blocks/exception_guard.h"
+#include "blocks/base_block.h"
 #include "blocks/pdu.h"
 #include "blocks/stats_port.h"
-#include "channels/require.h"
+#include "blocks/watches.h"
+#include "common/require.h"
 #include "framing/header_search.h"
 
 #include <mutex>
@@ -13,7 +13,7 @@
 namespace gr::streamcode {
 namespace {
 
-class pdu_deframer_impl : public pdu_deframer
+class pdu_deframer_impl : public pdu_deframer, public base_block
 {
 public:
     pdu_deframer_impl(std::optional<double> bit_rate, bool whiten)
@@ -21,9 +21,9 @@ public:
               "pdu_deframer", io_signature::make(1, 1, 1), io_signature::make(0, 0, 0)),
           d_bit_rate(bit_rate),
           d_search(whiten),
-          d_stats_port(*this, [this] { return counters(); })
+          d_stats_port(*this, [this] { return stamped(dict_of(stats())); })
     {
-        channels::require("bit_rate", bit_rate.value_or(1), 1, 1'000'000'000'000);
+        require("bit_rate", bit_rate.value_or(1), 1, 1'000'000'000'000);
         message_port_register_out(symbols().out);
     }
 
@@ -49,11 +49,11 @@ public:
         while (d_bit_rate && feeds_a_backlog(*this))
             sleep_ms(1);
         const auto* bits = static_cast<const uint8_t*>(input_items[0]);
-        d_input.note(*d_logger, bits, ninput_items[0]);
+        watch_bits(d_notices, bits, ninput_items[0]);
 
         // A sink cannot see the end of its input, so each change is published at once.
         const pdu_deframer_stats before = stats();
-        d_guard.run(*d_logger, [&] {
+        guarded([&] {
             const std::lock_guard lock(d_mutex);
             d_search.push(bits, ninput_items[0], d_publish);
         });
@@ -73,19 +73,9 @@ private:
         return pmt::acons(symbols().sim_time_ms, pmt::from_double(time_ms), dict);
     }
 
-    pmt::pmt_t counters() const
-    {
-        const pdu_deframer_stats s = stats();
-        return stamped(make_counter_dict({ { "frames", s.frames },
-                                           { "frame_bytes", s.frame_bytes },
-                                           { "bad_headers", s.bad_headers } }));
-    }
-
     const std::optional<double> d_bit_rate;
     mutable std::mutex d_mutex;
     framing::header_search d_search;
-    bit_input_watch d_input;
-    exception_guard d_guard;
     stats_port d_stats_port;
     const framing::header_search::frame_sink d_publish = [this](const uint8_t* frame,
                                                                 size_t bytes) {

@@ -113,13 +113,12 @@ private:
     void on_message(const std::optional<pdu>& packet) override
     {
         if (!packet) {
-            warn_malformed(*d_logger, ++d_stats.malformed);
+            warn_malformed(d_notices, ++d_stats.malformed);
         } else if (packet->bytes > d_max_payload) {
-            warn_sparingly(*d_logger,
-                           ++d_stats.too_long,
-                           "Dropped a PDU of " + std::to_string(packet->bytes) +
-                               " bytes: the largest that fits is " +
-                               std::to_string(d_max_payload) + ".");
+            d_notices.sparingly(++d_stats.too_long,
+                                "Dropped a PDU of " + std::to_string(packet->bytes) +
+                                    " bytes: the largest that fits is " +
+                                    std::to_string(d_max_payload) + ".");
         } else {
             uint8_t* frame = d_frame.at_least(d_encoder.next_frame_size(packet->bytes));
             const size_t bytes = d_encoder.encode(packet->data, packet->bytes, frame);
@@ -163,14 +162,7 @@ private:
         return s;
     }
 
-    pmt::pmt_t counters() const override
-    {
-        return make_counter_dict({ { "packets", d_stats.packets },
-                                   { "fillers", d_stats.fillers },
-                                   { "too_long", d_stats.too_long },
-                                   { "malformed", d_stats.malformed },
-                                   { "bad_times", d_clock.bad_times() } });
-    }
+    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
     streamcode::code d_code;
     encoder_options d_options; //!< with no MTU, which is this block's to change

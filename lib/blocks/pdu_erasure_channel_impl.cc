@@ -46,7 +46,7 @@ private:
     {
         on_time();
         if (!frame)
-            return warn_malformed(*d_logger, ++d_stats.malformed);
+            return warn_malformed(d_notices, ++d_stats.malformed);
         const auto [what, arrival_ms] = d_process.send(frame->bytes, now_ms());
         if (what == fate::overflowed)
             d_stats.overflowed++;
@@ -84,15 +84,7 @@ private:
         return s;
     }
 
-    pmt::pmt_t counters() const override
-    {
-        const channel_stats s = figures();
-        return make_counter_dict({ { "passed", s.passed },
-                                   { "erased", s.erased },
-                                   { "malformed", s.malformed },
-                                   { "overflowed", s.overflowed },
-                                   { "bad_times", s.bad_times } });
-    }
+    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
     channels::path_process d_process;
     std::multimap<double, pdu> d_on_the_way; //!< by the time of arrival

@@ -1,12 +1,13 @@
 #include <gnuradio/streamcode/pdu_framer.h>
 
 #include "blocks/backlog.h"
+#include "blocks/base_block.h"
 #include "blocks/block_clock.h"
-#include "blocks/exception_guard.h"
 #include "blocks/metadata.h"
 #include "blocks/pdu.h"
 #include "blocks/stats_port.h"
-#include "channels/require.h"
+#include "blocks/watches.h"
+#include "common/require.h"
 #include "framing/air_queue.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -26,7 +27,7 @@ constexpr uint64_t tail_bytes = 64;
 
 // The scheduler ends a source that was told "done" as soon as it writes nothing. So this
 // block waits for its time inside general_work(), and then always writes.
-class pdu_framer_impl : public pdu_framer, public queueing_block
+class pdu_framer_impl : public pdu_framer, public queueing_block, public base_block
 {
 public:
     pdu_framer_impl(double bit_rate, bool bursts, double lead_ms, bool whiten)
@@ -36,7 +37,7 @@ public:
           d_lead_ms(lead_ms),
           d_format(whiten, bursts)
     {
-        channels::require("lead_ms", lead_ms, 1, 10'000);
+        require("lead_ms", lead_ms, 1, 10'000);
         set_bit_rate(bit_rate);
         message_port_register_in(symbols().in);
         set_msg_handler(symbols().in,
@@ -60,7 +61,7 @@ public:
 
     void set_bit_rate(double bit_rate) override
     {
-        channels::require("bit_rate", bit_rate, 1, 1'000'000'000'000);
+        require("bit_rate", bit_rate, 1, 1'000'000'000'000);
         const std::lock_guard lock(d_mutex);
         const double reached_ms = time_of(d_air.position());
         d_bit_rate = bit_rate;
@@ -154,15 +155,15 @@ private:
     void take(const pmt::pmt_t& message)
     {
         const std::lock_guard lock(d_mutex);
-        d_guard.run(*d_logger, [&] {
+        guarded([&] {
             if (const auto frame = message ? read_pdu(message) : std::nullopt; !frame)
-                warn_malformed(*d_logger, ++d_stats.malformed);
+                warn_malformed(d_notices, ++d_stats.malformed);
             else if (frame->bytes > framing::pdu_format::max_frame_bytes)
-                warn_sparingly(*d_logger,
-                               ++d_stats.too_long,
-                               "Dropped a PDU of " + std::to_string(frame->bytes) +
-                                   " bytes: the header names at most 4,095. Lower the "
-                                   "sender's mtu.");
+                d_notices.sparingly(
+                    ++d_stats.too_long,
+                    "Dropped a PDU of " + std::to_string(frame->bytes) +
+                        " bytes: the header names at most 4,095. Lower the "
+                        "sender's mtu.");
             else
                 enqueue(*frame);
         });
@@ -171,15 +172,14 @@ private:
     void enqueue(const pdu& frame)
     {
         const bool is_first = !d_clock.is_decided();
-        d_clock.move_to(d_clock.time_of(frame.metadata, *d_logger));
+        d_clock.move_to(d_clock.time_of(frame.metadata, d_notices));
         if (is_first)
             begin();
         read_clock();
 
         if (time_of(d_air.free_position()) - d_clock.now_ms() - d_lead_ms >
             longest_wait_ms) {
-            d_overrun.give(
-                *d_logger,
+            d_notices.once(
                 "PDUs come faster than the modem sends them, and wait for more "
                 "than half a second. Give link_sender this bit_rate and "
                 "frame_cost, or slow the source down.");
@@ -205,7 +205,7 @@ private:
         const bool is_near_0 = 0 <= now_ms && now_ms <= block_clock::longest_step_ms;
         d_origin_ms = d_clock.is_simulated() && is_near_0 ? 0 : now_ms;
         if (d_clock.is_simulated() && !is_near_0)
-            d_clock.count_bad_time(*d_logger);
+            d_clock.count_bad_time(d_notices);
     }
 
     size_t write(uint8_t* out, size_t space)
@@ -253,19 +253,8 @@ private:
     double d_bit_rate = 1, d_origin_ms = 0; //!< the origin is the time of position 0
     uint64_t d_tail_end = 0;
     pdu_framer_stats d_stats;
-    single_notice d_overrun;
-    exception_guard d_guard;
-    stats_port d_stats_port{ *this, [this] {
-                                const pdu_framer_stats s = stats();
-                                return d_clock.stamped(make_counter_dict(
-                                    { { "frames", s.frames },
-                                      { "dropped", s.dropped },
-                                      { "too_long", s.too_long },
-                                      { "malformed", s.malformed },
-                                      { "bad_times", s.bad_times },
-                                      { "air_bytes", s.air_bytes },
-                                      { "idle_bytes", s.idle_bytes } }));
-                            } };
+    stats_port d_stats_port{ *this,
+                             [this] { return d_clock.stamped(dict_of(stats())); } };
 };
 
 } // namespace

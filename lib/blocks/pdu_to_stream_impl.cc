@@ -1,11 +1,11 @@
 #include <gnuradio/streamcode/pdu_to_stream.h>
 
 #include "blocks/backlog.h"
-#include "blocks/exception_guard.h"
+#include "blocks/base_block.h"
 #include "blocks/metadata.h"
-#include "blocks/notices.h"
 #include "blocks/pdu.h"
 #include "blocks/symbols.h"
+#include "blocks/watches.h"
 
 #include <atomic>
 #include <deque>
@@ -16,7 +16,7 @@ namespace {
 // The scheduler drops messages from a port with no handler, and ends a source that was
 // told "done" as soon as it writes nothing. So this block has a handler, and always
 // writes while it holds data.
-class pdu_to_stream_impl : public pdu_to_stream, public queueing_block
+class pdu_to_stream_impl : public pdu_to_stream, public queueing_block, public base_block
 {
 public:
     pdu_to_stream_impl(const std::string& length_tag, size_t max_backlog_bytes)
@@ -27,7 +27,7 @@ public:
     {
         message_port_register_in(symbols().in);
         set_msg_handler(symbols().in, [this](const pmt::pmt_t& message) {
-            d_guard.run(*d_logger, [&] { keep(message); });
+            guarded([&] { keep(message); });
         });
     }
 
@@ -68,9 +68,8 @@ private:
     {
         const auto packet = read_pdu(message);
         if (!packet || packet->bytes == 0) {
-            warn_sparingly(*d_logger,
-                           ++d_malformed,
-                           "Dropped a message that is empty or not a PDU of bytes.");
+            d_notices.sparingly(++d_malformed,
+                                "Dropped a message that is empty or not a PDU of bytes.");
             return;
         }
         d_waiting.push_back(message);
@@ -79,7 +78,7 @@ private:
         if (d_max_backlog_bytes > 0)
             limit_backlog();
         else
-            d_backlog.note(*d_logger, d_waiting.size());
+            d_backlog.note(d_notices, d_waiting.size());
     }
 
     void limit_backlog()
@@ -88,9 +87,9 @@ private:
         while (d_waiting_bytes - d_offset > d_max_backlog_bytes &&
                oldest + 1 < d_waiting.size()) {
             remove(oldest);
-            warn_sparingly(*d_logger,
-                           ++d_pushed_out,
-                           "Dropped the oldest PDU: more than max_backlog_bytes wait.");
+            d_notices.sparingly(
+                ++d_pushed_out,
+                "Dropped the oldest PDU: more than max_backlog_bytes wait.");
         }
     }
 
@@ -118,7 +117,6 @@ private:
     std::atomic<size_t> d_count = 0;
     size_t d_offset = 0; //!< into the first waiting PDU
     std::atomic<uint64_t> d_malformed = 0, d_pushed_out = 0;
-    exception_guard d_guard;
     backlog_watch d_backlog;
 };
 

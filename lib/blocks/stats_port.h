@@ -1,6 +1,7 @@
 #pragma once
 
 #include "blocks/alarm.h"
+#include "blocks/counters.h"
 #include "blocks/symbols.h"
 #include <gnuradio/basic_block.h>
 

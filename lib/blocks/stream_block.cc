@@ -57,7 +57,7 @@ int stream_block::general_work(int noutput_items,
     d_has_read |= ninput_items[0] > 0;
 
     int result = WORK_DONE; // after an error too, since the stream has lost its place
-    d_guard.run(*d_logger, [&] {
+    guarded([&] {
         const size_t written = process(in, ninput_items[0], out, noutput_items, ended);
         if (written > 0 || !ended)
             result = written;

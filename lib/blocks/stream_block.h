@@ -1,8 +1,7 @@
 #pragma once
 
-#include "blocks/exception_guard.h"
+#include "blocks/base_block.h"
 #include "blocks/stats_port.h"
-#include <gnuradio/block.h>
 
 #include <optional>
 
@@ -13,7 +12,7 @@ namespace gr::streamcode {
  *
  * It writes whole records only, so that a restart, which empties the buffers, tears none.
  */
-class stream_block : virtual public gr::block
+class stream_block : public base_block
 {
 public:
     bool check_topology(int inputs, int outputs) override;
@@ -47,7 +46,6 @@ private:
     bool input_has_ended();
 
     bool d_has_read = false;
-    exception_guard d_guard;
 };
 
 } // namespace gr::streamcode

@@ -1,7 +1,6 @@
 #include <gnuradio/streamcode/stream_decoder.h>
 
 #include "blocks/record_block.h"
-#include "blocks/stats_dicts.h"
 #include "diagonal/headerless.h"
 
 #include <algorithm>
@@ -51,9 +50,9 @@ private:
             age = pmt::to_long(resync);
 
         if (restarted && !is_first && !resync)
-            warn(*d_logger,
-                 "Restarted without the encoder. The input must resume at the start of a "
-                 "frame, or the packets will be wrong.");
+            d_notices.say(
+                "Restarted without the encoder. The input must resume at the start of a "
+                "frame, or the packets will be wrong.");
         if (restarted || is_first) {
             d_decoder.restart(age);
             for (std::vector<tag_t>& waiting : d_waiting_tags)
@@ -68,10 +67,10 @@ private:
         follow_breaks(tags);
         for (const tag_t& tag : tags)
             if (says_erased(tag) && tag.offset != 0)
-                warn_sparingly(*d_logger,
-                               ++d_misplaced,
-                               "An erased tag is inside a frame. The channel's frame "
-                               "size must be code.coded_size(packet_bytes).");
+                d_notices.sparingly(
+                    ++d_misplaced,
+                    "An erased tag is inside a frame. The channel's frame "
+                    "size must be code.coded_size(packet_bytes).");
         const bool erased = std::any_of(tags.begin(), tags.end(), says_erased);
         take(tags, symbols().erased);
         for (tag_t& tag : tags) {

@@ -1,8 +1,7 @@
 #include <gnuradio/streamcode/stream_deframer.h>
 
-#include "blocks/bit_input.h"
-#include "blocks/pdu.h"
 #include "blocks/stream_block.h"
+#include "blocks/watches.h"
 #include "framing/slot_keeper.h"
 
 #include <mutex>
@@ -21,14 +20,7 @@ public:
           d_keeper(c, packet_bytes)
     {
         set_relative_rate(format().frame_bytes(), 8 * format().air_bytes());
-        d_stats_port.emplace(*this, [this] {
-            const stream_deframer_stats s = stats();
-            return make_counter_dict({ { "passed", s.passed },
-                                       { "erased", s.erased },
-                                       { "missing", s.missing },
-                                       { "resyncs", s.resyncs },
-                                       { "mismatched", s.mismatched } });
-        });
+        d_stats_port.emplace(*this, [this] { return dict_of(stats()); });
     }
 
     stream_deframer_stats stats() const override
@@ -64,21 +56,17 @@ private:
         }
         consume_each(read);
 
-        d_input.note(*d_logger, bits, read);
-        if (!d_keeper.foreign_code().empty() && !d_foreign_notice.is_given())
-            d_foreign_notice.give(*d_logger,
-                                  "Dropping frames of the code " +
-                                      d_keeper.foreign_code() +
-                                      ": this deframer is set to " +
-                                      format().name_of(format().code_id()) + ".");
+        watch_bits(d_notices, bits, read);
+        if (!d_keeper.foreign_code().empty() && d_notices.is_new("foreign code"))
+            d_notices.say("Dropping frames of the code " + d_keeper.foreign_code() +
+                          ": this deframer is set to " +
+                          format().name_of(format().code_id()) + ".");
         const std::lock_guard lock(d_mutex);
         d_stats = d_keeper.stats();
         return written;
     }
 
     framing::slot_keeper d_keeper;
-    bit_input_watch d_input;
-    single_notice d_foreign_notice;
     mutable std::mutex d_mutex;
     stream_deframer_stats d_stats; //!< a copy, for other threads
 };

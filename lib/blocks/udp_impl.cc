@@ -72,19 +72,19 @@ private:
             if (admits(bytes)) {
                 publish(symbols().out, metadata_of(origin), data, bytes);
                 d_received++;
-            } else if (++d_shed == 1) {
-                warn(*d_logger,
-                     "A block that this one feeds is too slow. Datagrams are dropped "
-                     "while its queue is full, and counted as `dropped`.");
+            } else {
+                d_shed++;
+                d_notices.once(
+                    "A block that this one feeds is too slow. Datagrams are dropped "
+                    "while its queue is full, and counted as `dropped`.");
             }
             if ((d_received + d_shed) % datagrams_per_stats == 0)
                 publish_stats();
         });
-        if (const double now_ms = clock_ms(); !d_told_of_drops && now_ms >= d_check_ms) {
+        if (const double now_ms = clock_ms(); now_ms >= d_check_ms) {
             d_check_ms = now_ms + check_period_ms;
-            d_told_of_drops = d_socket.dropped() > 0;
-            if (d_told_of_drops)
-                warn(*d_logger, d_socket.notice_of_drops());
+            if (d_socket.dropped() > 0 && d_notices.is_new("drops"))
+                d_notices.say(d_socket.notice_of_drops());
         }
     }
 
@@ -105,12 +105,11 @@ private:
     void on_message(const std::optional<pdu>& datagram) override
     {
         if (!datagram)
-            warn_malformed(*d_logger, ++d_malformed);
+            warn_malformed(d_notices, ++d_malformed);
         else if (send(*datagram))
             d_sent++;
         else
-            warn_sparingly(
-                *d_logger, ++d_unaddressed, "Dropped a reply: nobody has sent yet.");
+            d_notices.sparingly(++d_unaddressed, "Dropped a reply: nobody has sent yet.");
         if (!has_backlog())
             on_flush();
     }
@@ -118,10 +117,9 @@ private:
     void on_flush() override
     {
         d_socket.flush();
-        if (d_socket.unsent() > 0 && !std::exchange(d_told_of_unsent, true))
-            warn(*d_logger,
-                 "Some datagrams could not be sent: " + d_socket.cause_of_unsent() +
-                     ". They are counted as `unsent`.");
+        if (d_socket.unsent() > 0 && d_notices.is_new("unsent"))
+            d_notices.say("Some datagrams could not be sent: " +
+                          d_socket.cause_of_unsent() + ". They are counted as `unsent`.");
     }
 
     udp_stats figures() const
@@ -134,20 +132,11 @@ private:
                  d_malformed };
     }
 
-    pmt::pmt_t counters() const override
-    {
-        const udp_stats s = figures();
-        return make_counter_dict({ { "received", s.received },
-                                   { "sent", s.sent },
-                                   { "dropped", s.dropped },
-                                   { "unsent", s.unsent },
-                                   { "malformed", s.malformed } });
-    }
+    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
     uint64_t d_received = 0, d_sent = 0, d_unaddressed = 0, d_malformed = 0;
-    uint64_t d_shed = 0;  //!< dropped because a queue downstream was full
-    size_t d_waiting = 0; //!< that queue when last measured, plus all published since
-    bool d_told_of_drops = false, d_told_of_unsent = false;
+    uint64_t d_shed = 0;   //!< dropped because a queue downstream was full
+    size_t d_waiting = 0;  //!< that queue when last measured, plus all published since
     double d_check_ms = 0; //!< when to ask the kernel for its drops again
     net::waiter d_waiter{ { &d_socket } };
     std::atomic<bool> d_running = false;

@@ -1,6 +1,7 @@
 #include "channels/erasure_process.h"
 
 #include "channels/stationary.h"
+#include "common/require.h"
 
 #include <cmath>
 #include <numeric>
@@ -114,26 +115,13 @@ void check_one(const trace& m)
     insist(!m.erased.empty(), "A trace needs at least one slot, but is empty.");
 }
 
-void require_range(const char* name, double value, double least, double most)
-{
-    insist(least <= value && value <= most,
-           name,
-           " must be from ",
-           least,
-           " to ",
-           most,
-           ", not ",
-           value,
-           ".");
-}
-
 void check_one(const fading& m)
 {
-    require_range("fade_ms", m.fade_ms, 0, 1e9);
-    require_range("every_ms", m.every_ms, 0.001, 1e9);
+    require("fade_ms", m.fade_ms, 0, 1e9);
+    require("every_ms", m.every_ms, 0.001, 1e9);
     require_probability("scattered", m.scattered);
     if (m.packets_per_s != 0)
-        require_range("packets_per_s", m.packets_per_s, 0.001, 1e9);
+        require("packets_per_s", m.packets_per_s, 0.001, 1e9);
 }
 
 } // namespace

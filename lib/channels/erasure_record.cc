@@ -14,7 +14,7 @@ constexpr size_t max_open_runs = 64;
 
 } // namespace
 
-erasure_record::erasure_record(const std::string& path, warning_sink warn)
+erasure_record::erasure_record(const std::string& path, notices::sink warn)
     : d_path(path),
       d_warn(std::move(warn)),
       d_file(path),

@@ -1,9 +1,10 @@
 #pragma once
 
+#include "common/notices.h"
+
 #include <chrono>
 #include <cstdint>
 #include <fstream>
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -13,14 +14,12 @@ namespace gr::streamcode::channels {
 class erasure_record
 {
 public:
-    using warning_sink = std::function<void(const std::string&)>;
-
     /*!
      * Replaces the file. Throws std::invalid_argument with the cause if it cannot.
      *
      * If writing fails later, the record ends there, and \p warn is told once.
      */
-    erasure_record(const std::string& path, warning_sink warn);
+    erasure_record(const std::string& path, notices::sink warn);
     ~erasure_record();
 
     /*!
@@ -45,7 +44,7 @@ private:
     std::string fault() const;
 
     const std::string d_path;
-    warning_sink d_warn;
+    notices::sink d_warn;
     std::ofstream d_file;
     const std::chrono::steady_clock::time_point d_start;
     std::vector<run> d_open; //!< the latest run of each session, the oldest session first

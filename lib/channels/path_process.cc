@@ -1,6 +1,6 @@
 #include "channels/path_process.h"
 
-#include "channels/require.h"
+#include "common/require.h"
 
 #include <algorithm>
 

@@ -24,6 +24,7 @@ public:
                 listener& out,
                 const std::shared_ptr<void>& context)
     {
+        d_out = &out;
         frame f;
         const code_book::entry* known = &codes.current();
         auto verdict = (*known)->format.parse(data, bytes, f);
@@ -37,9 +38,9 @@ public:
             stats.corrupt++;
             if (!f.checksum)
                 d_sessions.note_odd_length();
-            return d_notices.note_padding(out);
+            return d_notices.once(on_padding);
         case frame_format::verdict::corrupt:
-            return note_unreadable(data, bytes, out);
+            return note_unreadable(data, bytes);
         case frame_format::verdict::mismatched:
             return note_foreign(f, out);
         }
@@ -50,11 +51,12 @@ public:
             d_sessions.accept(f, *known, context, out);
         else
             take_unchecked(f, *known, data, bytes, context, out);
-        d_notices.watch_lateness(stats, out);
+        watch_lateness();
     }
 
     void flush(listener& out)
     {
+        d_out = &out;
         for (const doubtful& held : std::exchange(d_doubtful, {}))
             settle(held, sender_of(held.parsed) == d_last_sender, out);
         d_sessions.flush(out);
@@ -115,11 +117,12 @@ private:
             stats.corrupt++;
     }
 
-    void note_unreadable(const uint8_t* data, size_t bytes, listener& out)
+    void note_unreadable(const uint8_t* data, size_t bytes)
     {
         if (link::looks_like_frame(data, bytes)) {
             stats.mismatched++;
-            d_notices.note_link_frame(out);
+            d_notices.once("Dropping frames of format 2, as link_sender makes them: this "
+                           "decoder reads format 1. Receive them with link_receiver.");
         } else {
             stats.corrupt++;
         }
@@ -137,7 +140,21 @@ private:
         }
     }
 
-    notices d_notices;
+    void watch_lateness()
+    {
+        constexpr uint64_t many = 10, sample = 1024; // frames
+        if (stats.late >= d_late_before + many && stats.lost > 0)
+            d_notices.once(
+                "Many frames are late: the link reorders them by more than tau slots, so "
+                "they are dropped although intact. Raise tau, or use link_sender and "
+                "link_receiver, whose deadline is a time.");
+        if (++d_frames % sample == 0)
+            d_late_before = stats.late;
+    }
+
+    listener* d_out = nullptr; //!< of the call that is being served
+    notices d_notices{ [this](const std::string& text) { d_out->on_warning(text); } };
+    uint64_t d_frames = 0, d_late_before = 0;
     session_table d_sessions;
     std::list<doubtful> d_doubtful; //!< at most one of each sender
     uint64_t d_last_sender = 0;

@@ -48,7 +48,7 @@ void sequencer::accept(int64_t slot,
     d_slots[slot].parity_piece_bytes = f.parity_piece_bytes;
     if (!f.checksum && is_padded(slot)) {
         distrust_parity(slot);
-        d_notices.note_padding(out);
+        d_notices.once(on_padding);
     }
     for (int64_t open = d_next; open <= clock(); open++) {
         if (d_slots[open].state == fate::missing && clock() >= d_parity_trusted_from)

@@ -1,11 +1,16 @@
 #pragma once
 
-#include "codec/notices.h"
+#include "common/notices.h"
 #include "diagonal/diagonal_decoder.h"
 #include "wire/frame.h"
 #include <gnuradio/streamcode/decoder.h>
 
 namespace gr::streamcode {
+
+constexpr const char* on_padding =
+    "Frames do not end where they should, as when a modem pads them, and cannot repair "
+    "losses. Strip the trailing bytes. Or put packets of one size through stream_encoder "
+    "and stream_framer, and any others through link_sender and link_receiver.";
 
 //! After a sign of padding, parity is not trusted for so many slots.
 constexpr int64_t distrusted_slots = 64;

@@ -96,7 +96,11 @@ session_table::join(const frame& f, const code_book::entry& known, decoder::list
         d_sessions.front().open->deliver_held(out);
     } else if (!d_sessions.empty() &&
                std::none_of(d_sessions.begin(), d_sessions.end(), is_same)) {
-        d_notices.note_new_sender(++d_stats.restarts, f.session, out);
+        const std::string text = "A new sender has session " + std::to_string(f.session) +
+                                 ": a restart, a standby or a second sender. The packets "
+                                 "of all are delivered.";
+        if (d_notices.sparingly(++d_stats.restarts, text, d_frames >= d_told_at + rare))
+            d_told_at = d_frames;
     }
     // What a running session sent before this receiver joined does not count as lost.
     const int64_t slot = locate(f, 0);

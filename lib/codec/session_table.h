@@ -80,6 +80,10 @@ private:
     const bool d_ordered;
     decoder_stats& d_stats;
     notices& d_notices;
+
+    //! A new sender is always logged if none was for so many frames.
+    static constexpr uint64_t rare = 1024;
+    uint64_t d_told_at = 0;
     std::vector<session> d_sessions; //!< the one heard last is first
     uint64_t d_frames = 0, d_odd_length_until = 0;
     bool d_padding_seen = false; //!< since the last unchecked frame that was accepted

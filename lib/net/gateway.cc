@@ -59,8 +59,7 @@ waiter watch(const udp_socket& in, const std::vector<udp_socket>& out)
 gateway::gateway(const gateway_options& options)
     : d_in(udp_socket::listening(options.listen)),
       d_out(open_outputs(options, d_in.local())),
-      d_waiter(watch(d_in, d_out)),
-      d_told_of_unsent(d_out.size())
+      d_waiter(watch(d_in, d_out))
 {
     if (options.path)
         d_path.emplace(*options.path, options.seed);
@@ -113,18 +112,15 @@ void gateway::finish()
     send_batches();
 }
 
-std::vector<std::string> gateway::notices()
+std::vector<std::string> gateway::new_notices()
 {
-    if (d_in.dropped() > 0 && !std::exchange(d_told_of_drops, true))
-        d_notices.push_back(d_in.notice_of_drops());
-    for (size_t i = 0; i < d_out.size(); i++)
-        if (d_out[i].unsent() > 0 && !d_told_of_unsent[i]) {
-            d_told_of_unsent[i] = true;
-            d_notices.push_back("Some datagrams could not be sent to " +
-                                d_out[i].remote().text() + ": " +
-                                d_out[i].cause_of_unsent() + ".");
-        }
-    return std::exchange(d_notices, {});
+    if (d_in.dropped() > 0 && d_notices.is_new("drops"))
+        d_notices.say(d_in.notice_of_drops());
+    for (const udp_socket& out : d_out)
+        if (out.unsent() > 0 && d_notices.is_new(out.remote().text()))
+            d_notices.say("Some datagrams could not be sent to " + out.remote().text() +
+                          ": " + out.cause_of_unsent() + ".");
+    return std::exchange(d_lines, {});
 }
 
 gateway_stats gateway::traffic() const

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/notices.h"
 #include "net/trial_path.h"
 #include "net/waiter.h"
 
@@ -36,7 +37,7 @@ public:
     void finish();
 
     //! The new lines for the log.
-    std::vector<std::string> notices();
+    std::vector<std::string> new_notices();
 
     address local() const { return d_in.local(); }
     gateway_stats traffic() const;
@@ -74,7 +75,7 @@ protected:
 
     udp_socket d_in;
     double d_now_ms = 0;
-    std::vector<std::string> d_notices;
+    notices d_notices{ [this](const std::string& text) { d_lines.push_back(text); } };
 
 private:
     size_t take_batch();
@@ -87,8 +88,7 @@ private:
     std::optional<trial_path> d_path;
     gateway_stats d_stats;
     bool d_is_busy = false; //!< in the last run()
-    bool d_told_of_drops = false;
-    std::vector<bool> d_told_of_unsent; //!< for each of d_out
+    std::vector<std::string> d_lines;
 };
 
 } // namespace gr::streamcode::net

@@ -31,7 +31,7 @@ private:
     void on_packet(const link::packet& p) override;
     void on_lost(uint32_t session, uint64_t first, uint64_t count) override;
     void on_overtaken(uint32_t session, uint64_t number) override;
-    void on_notice(const std::string& text) override { d_notices.push_back(text); }
+    void on_notice(const std::string& text) override { d_notices.say(text); }
 
     void send_reports();
 

@@ -14,8 +14,7 @@ public:
     sending_gateway(const gateway_options& ends, const link::sender_options& options)
         : gateway(ends), d_sender(options)
     {
-        d_sender.on_notice(
-            [this](const std::string& text) { d_notices.push_back(text); });
+        d_sender.on_notice([this](const std::string& text) { d_notices.say(text); });
     }
 
     link::sender_stats stats() const { return d_sender.stats(); }
@@ -26,7 +25,7 @@ private:
         d_sender.send(datagram, bytes, d_now_ms, d_transmit);
     } catch (const std::length_error& error) { // IPv6 can carry 20 bytes more
         if (stats().too_long == 1)
-            d_notices.push_back(error.what());
+            d_notices.say(error.what());
     }
 
     void arrive(const uint8_t* frame, size_t bytes, const origin&) override

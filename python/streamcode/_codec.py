@@ -6,7 +6,7 @@ from typing import Any
 
 from . import _checks, _native
 from .codes.code import Code, decoder_code, wire_code
-from .interface.records import DecoderStats, Packet, snapshot
+from .interface.records import DecoderStats, Packet
 
 
 def kernel_name() -> str:
@@ -77,7 +77,7 @@ class Decoder:
 
     @property
     def stats(self) -> DecoderStats:
-        return snapshot(DecoderStats, self._decoder.stats())
+        return DecoderStats(**self._decoder.stats())
 
     def decode(self, frame: Any) -> list[Packet]:
         """Return the packets that this frame releases. A bad frame is counted and dropped."""

@@ -32,7 +32,8 @@ def test_the_folders_of_lib_keep_to_the_table():
     uses = table("lib")
     for source in (ROOT / "lib").glob("*/**/*.*"):
         folder, text = source.parent.relative_to(ROOT / "lib").as_posix(), source.read_text()
-        assert set(re.findall(r'#include "([\w/]+)/', text)) <= {folder, *uses[folder]}, source
+        included = set(re.findall(r'#include "([\w/]+)/', text))
+        assert included <= {folder, "common", *uses[folder]}, source
         assert folder == "blocks" or not re.search(r"#include <(pmt|gnuradio/(?!streamcode))", text)
 
 

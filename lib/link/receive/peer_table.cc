@@ -25,7 +25,10 @@ std::unique_ptr<peer> peer_table::make(uint32_t id,
 void peer_table::open(std::unique_ptr<peer> p, const arrival& a)
 {
     if (!d_closed.count(p->data.id()))
-        d_notices.note_session(p->data.id(), d_counts.stats.sessions++, a.out);
+        d_notices.sparingly(d_counts.stats.sessions++,
+                            "A new sender has session " + std::to_string(p->data.id()) +
+                                ": a restart, a standby or a second sender. The "
+                                "datagrams of all are delivered.");
     if (d_open.size() == receiver::max_sessions)
         close_stalest(a);
     d_open.push_back(std::move(p));

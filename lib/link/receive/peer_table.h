@@ -1,6 +1,6 @@
 #pragma once
 
-#include "link/receive/notices.h"
+#include "common/notices.h"
 #include "link/receive/reporter.h"
 
 #include <deque>

@@ -3,6 +3,8 @@
 #include <gnuradio/streamcode/link/receiver.h>
 
 #include "link/receive/peer_table.h"
+#include "wire/crc32.h"
+#include "wire/envelope.h"
 
 #include <algorithm>
 #include <utility>
@@ -30,11 +32,12 @@ public:
 
     std::optional<uint32_t> receive(byte_span bytes, const arrival& a)
     {
+        d_out = &a.out;
         d_newest.reset();
         d_uncounted_bytes = bytes.size;
         opened_frame f;
         if (const verdict v = d_link.open(bytes, f, d_plain); v != verdict::sound) {
-            counts.stats.*d_notices.reject(v, bytes, a.out) += 1;
+            counts.stats.*reject(v, bytes) += 1;
         } else {
             do // frames may be packed, and any other bytes behind them are ignored
                 counts.stats.*take(f, a) += 1;
@@ -79,6 +82,46 @@ public:
     tally counts;
 
 private:
+    //! The counter for a frame that did not open.
+    outcome reject(verdict v, byte_span frame)
+    {
+        switch (v) {
+        case verdict::foreign:
+            d_notices.once("Dropping frames of another link id.");
+            return &receiver_stats::foreign;
+        case verdict::needs_key:
+            d_notices.once(
+                "Dropping frames that are sealed with a key: this receiver has no key.");
+            return &receiver_stats::unauthentic;
+        case verdict::lacks_key:
+            d_notices.once(
+                "Dropping frames that are not sealed: their sender has no key.");
+            return &receiver_stats::unauthentic;
+        case verdict::wrong_key:
+            d_notices.once("Dropping frames that this key does not open: their sender "
+                           "has another key, or they are damaged.");
+            return &receiver_stats::unauthentic;
+        default:
+            if (!is_format_1(frame))
+                return &receiver_stats::corrupt;
+            d_notices.once(
+                "Dropping frames of format 1, from an Encoder or a pdu_encoder. "
+                "They need a Decoder or a pdu_decoder with their code.");
+            return &receiver_stats::mismatched;
+        }
+    }
+
+    //! A frame with no checksum is recognised if the one before had its session and code.
+    bool is_format_1(byte_span frame)
+    {
+        if (frame.size < 14 || frame.data[0] >> 6 != 1)
+            return false;
+        const uint64_t source =
+            uint64_t{ get<3>(frame.data) } << 24 | get<3>(frame.data + 3);
+        return std::exchange(d_format_1_source, source) == source ||
+               get<4>(frame.data + frame.size - 4) == crc32(frame.data, frame.size - 4);
+    }
+
     outcome take(const opened_frame& f, const arrival& a)
     {
         // A session that is heard while it is young is counted from its first datagram.
@@ -219,7 +262,9 @@ private:
     const receiver_options d_options;
     const envelope d_link;
     nonce_counter d_nonces;
-    notices d_notices;
+    listener* d_out = nullptr; //!< of the frame that is being taken
+    notices d_notices{ [this](const std::string& text) { d_out->on_notice(text); } };
+    uint64_t d_format_1_source = 0;
     peer_table d_peers;
 
     // Of the call to receive(). All its bytes are counted with its first frame.

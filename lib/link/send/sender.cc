@@ -1,10 +1,10 @@
 #include <gnuradio/streamcode/link/sender.h>
 
+#include "common/notices.h"
+#include "common/require.h"
 #include "link/send/backlog.h"
 #include "link/send/by_clock.h"
 #include "link/send/by_schedule.h"
-
-#include <sstream>
 
 namespace gr::streamcode::link {
 namespace {
@@ -15,27 +15,11 @@ constexpr double max_first_number = uint64_t{ 1 } << 48;
 constexpr const char* on_short_frames =
     " For a modem with shorter frames, use stream_framer and stream_deframer.";
 
-void require(const char* name,
-             double value,
-             double least,
-             double most,
-             const char* unit,
-             const char* remedy = "")
-{
-    if (least <= value && value <= most)
-        return;
-    std::ostringstream message;
-    message.precision(15);
-    message << name << " must be from " << least << " to " << most << unit << ", not "
-            << value << "." << remedy;
-    throw std::invalid_argument(message.str());
-}
-
 } // namespace
 
 void sender_settings::check() const
 {
-    require("deadline_ms", deadline_ms, min_deadline_ms, max_deadline_ms, "");
+    require("deadline_ms", deadline_ms, min_deadline_ms, max_deadline_ms);
     if (overhead == fill && !bit_rate)
         throw std::invalid_argument("An overhead of \"fill\" needs a bit_rate: give the "
                                     "radio's, or a number for the overhead.");
@@ -59,7 +43,7 @@ class sender::impl
 public:
     explicit impl(const sender_options& options) : frames(options)
     {
-        require("first_number", options.first_number, 0, max_first_number, "");
+        require("first_number", options.first_number, 0, max_first_number);
         choose();
     }
 
@@ -232,14 +216,17 @@ private:
 
     void count_dropped(size_t count)
     {
-        const bool are_first = count > 0 && frames.stats.dropped == 0;
         frames.stats.dropped += count;
-        if (are_first && notify)
-            notify(
+        if (count > 0)
+            d_notices.once(
                 "Dropping datagrams that could not arrive in time at this bit_rate. Send "
                 "less, or raise bit_rate or deadline_ms.");
     }
 
+    notices d_notices{ [this](const std::string& text) {
+        if (notify)
+            notify(text);
+    } };
     path d_path{ frames.settings };
     std::unique_ptr<chooser> d_sums;
 

@@ -18,21 +18,8 @@ void bind_blocks(py::module_& m)
           [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });
     m.def("feeds_a_backlog", feeds_a_backlog);
 
-    py::class_<encoder_stats>(m, "EncoderStats")
-        .def_readonly("packets", &encoder_stats::packets)
-        .def_readonly("fillers", &encoder_stats::fillers)
-        .def_readonly("too_long", &encoder_stats::too_long)
-        .def_readonly("malformed", &encoder_stats::malformed)
-        .def_readonly("bad_times", &encoder_stats::bad_times);
-    py::class_<channel_stats>(m, "ChannelStats")
-        .def_readonly("passed", &channel_stats::passed)
-        .def_readonly("erased", &channel_stats::erased)
-        .def_readonly("malformed", &channel_stats::malformed)
-        .def_readonly("overflowed", &channel_stats::overflowed)
-        .def_readonly("bad_times", &channel_stats::bad_times);
-
     bind_block<pdu_encoder>(m, "pdu_encoder")
-        .def("_stats", &pdu_encoder::stats)
+        .def("_stats", stats_of<pdu_encoder>)
         .def("mtu", &pdu_encoder::mtu)
         .def("max_payload", &pdu_encoder::max_payload)
         .def("_set_code", &pdu_encoder::set_code)
@@ -40,19 +27,20 @@ void bind_blocks(py::module_& m)
         .def("idle_ms", &pdu_encoder::idle_ms)
         .def("set_idle_ms", &pdu_encoder::set_idle_ms, py::arg("idle_ms"));
     bind_block<pdu_decoder>(m, "pdu_decoder")
-        .def("_stats", &pdu_decoder::stats)
+        .def("_stats", stats_of<pdu_decoder>)
         .def("_set_code", &pdu_decoder::set_code)
         .def("timeout_ms", &pdu_decoder::timeout_ms)
         .def("set_timeout_ms", &pdu_decoder::set_timeout_ms, py::arg("timeout_ms"));
     bind_block<pdu_erasure_channel>(
         m, "pdu_erasure_channel", &pdu_erasure_channel::on_path)
-        .def("_stats", &pdu_erasure_channel::stats)
+        .def("_stats", stats_of<pdu_erasure_channel>)
         .def("_set_path", &pdu_erasure_channel::set_path);
     bind_block<pdu_to_stream>(m, "pdu_to_stream").def("dropped", &pdu_to_stream::dropped);
     bind_block<stream_encoder>(m, "stream_encoder");
-    bind_block<stream_decoder>(m, "stream_decoder").def("_stats", &stream_decoder::stats);
+    bind_block<stream_decoder>(m, "stream_decoder")
+        .def("_stats", stats_of<stream_decoder>);
     bind_block<stream_erasure_channel, gr::sync_block>(m, "stream_erasure_channel")
-        .def("_stats", &stream_erasure_channel::stats)
+        .def("_stats", stats_of<stream_erasure_channel>)
         .def("_set_model", &stream_erasure_channel::set_model);
     bind_framing_blocks(m);
 }

@@ -2,7 +2,7 @@
 
 #include "bindings.h"
 
-#include <gnuradio/block.h>
+#include "blocks/counters.h"
 
 namespace gr::streamcode {
 

@@ -1,6 +1,6 @@
 #include "bindings.h"
 
-#include <gnuradio/streamcode/decoder.h>
+#include "blocks/counters.h"
 #include <gnuradio/streamcode/encoder.h>
 #include <gnuradio/streamcode/kernel.h>
 
@@ -72,24 +72,9 @@ void bind_encoder(py::module_& m)
 
 void bind_decoder(py::module_& m)
 {
-    py::class_<decoder_stats>(m, "DecoderStats")
-        .def_readonly("received", &decoder_stats::received)
-        .def_readonly("recovered", &decoder_stats::recovered)
-        .def_readonly("lost", &decoder_stats::lost)
-        .def_readonly("fillers", &decoder_stats::fillers)
-        .def_readonly("duplicate", &decoder_stats::duplicate)
-        .def_readonly("late", &decoder_stats::late)
-        .def_readonly("corrupt", &decoder_stats::corrupt)
-        .def_readonly("mismatched", &decoder_stats::mismatched)
-        .def_readonly("restarts", &decoder_stats::restarts)
-        .def_readonly("frame_bytes", &decoder_stats::frame_bytes)
-        .def_readonly("packet_bytes", &decoder_stats::packet_bytes)
-        .def_readonly("delay_slots", &decoder_stats::delay_slots)
-        .def_readonly("bad_times", &decoder_stats::bad_times);
-
     py::class_<decoder>(m, "Decoder")
         .def(py::init<const code&, bool>())
-        .def("stats", &decoder::stats)
+        .def("stats", stats_of<decoder>)
         .def("decode",
              [](decoder& d, std::string_view frame) {
                  collector out;

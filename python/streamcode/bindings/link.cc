@@ -1,4 +1,6 @@
-#include "link.h"
+#include "bindings.h"
+
+#include "blocks/counters.h"
 
 namespace gr::streamcode::link {
 namespace {
@@ -88,7 +90,7 @@ void bind_sender(py::module_& m)
         .def("change", &sender::change)
         .def("next_ms", &sender::next_ms)
         .def("session", &sender::session)
-        .def("stats", [](const sender& s) { return to_dict(s.stats()); })
+        .def("stats", stats_of<sender>)
         .def("send",
              [](sender& s, std::string_view datagram, double now_ms, bool urgent) {
                  return frames_of([&](const frame_sink& out) {
@@ -123,7 +125,7 @@ void bind_receiver(py::module_& m)
     py::class_<receiver>(m, "Receiver")
         .def(py::init<const receiver_options&>())
         .def("next_ms", &receiver::next_ms)
-        .def("stats", [](const receiver& r) { return to_dict(r.stats()); })
+        .def("stats", stats_of<receiver>)
         .def("receive",
              [](receiver& r, std::string_view frame, double now_ms) {
                  return events_of([&](listener& out) {

@@ -1,5 +1,4 @@
 #include "blocks.h"
-#include "link.h"
 
 #include <gnuradio/streamcode/link_monitor.h>
 #include <gnuradio/streamcode/link_receiver.h>
@@ -14,10 +13,7 @@ void bind_udp(py::module_& m, const char* name)
 {
     bind_block<Block>(m, name)
         .def("port", [](const Block& block) { return block.port(); })
-        .def("_stats", [](const Block& block) {
-            const udp_stats s = block.stats();
-            return std::tuple(s.received, s.sent, s.dropped, s.unsent, s.malformed);
-        });
+        .def("_stats", stats_of<Block>);
 }
 
 } // namespace
@@ -27,9 +23,8 @@ void bind_link_blocks(py::module_& m)
     bind_block<link_sender>(m, "link_sender")
         .def("session", &link_sender::session)
         .def("_set_settings", &link_sender::set_settings)
-        .def("_stats", [](const link_sender& b) { return link::to_dict(b.stats()); });
-    bind_block<link_receiver>(m, "link_receiver")
-        .def("_stats", [](const link_receiver& b) { return link::to_dict(b.stats()); });
+        .def("_stats", stats_of<link_sender>);
+    bind_block<link_receiver>(m, "link_receiver").def("_stats", stats_of<link_receiver>);
     bind_block<link_monitor>(m, "link_monitor");
     bind_udp<udp_source>(m, "udp_source");
     bind_udp<udp_sink>(m, "udp_sink");

@@ -1,23 +1,23 @@
-#include "link.h"
+#include "bindings.h"
 
+#include "blocks/counters.h"
 #include "net/receiving_gateway.h"
 #include "net/sending_gateway.h"
+
+namespace gr::streamcode {
+// clang-format off
+STREAMCODE_FIELDS(net::gateway_stats, bytes_in, bytes_out, kernel_drops, unsent, erased,
+    overflowed);
+// clang-format on
+} // namespace gr::streamcode
 
 namespace gr::streamcode::net {
 namespace {
 
 template <class Gateway>
-py::dict stats_of(const Gateway& g)
+py::dict figures_of(const Gateway& g)
 {
-    py::dict figures = link::to_dict(g.stats());
-    const gateway_stats traffic = g.traffic();
-    figures["bytes_in"] = traffic.bytes_in;
-    figures["bytes_out"] = traffic.bytes_out;
-    figures["kernel_drops"] = traffic.kernel_drops;
-    figures["unsent"] = traffic.unsent;
-    figures["erased"] = traffic.erased;
-    figures["overflowed"] = traffic.overflowed;
-    return figures;
+    return to_dict(g.traffic(), stats_of(g));
 }
 
 } // namespace
@@ -43,18 +43,18 @@ void bind_net(py::module_& parent)
         .def("local", &gateway::local)
         .def("notices", [](gateway& g) {
             py::list lines; // as bytes, since one may quote a path
-            for (const std::string& line : g.notices())
+            for (const std::string& line : g.new_notices())
                 lines.append(py::bytes(line));
             return lines;
         });
     py::class_<sending_gateway, gateway>(m, "SendingGateway")
         .def(py::init<const gateway_options&, const link::sender_options&>())
-        .def("stats", &stats_of<sending_gateway>);
+        .def("stats", &figures_of<sending_gateway>);
     py::class_<receiving_gateway, gateway>(m, "ReceivingGateway")
         .def(py::init<const gateway_options&,
                       const link::receiver_options&,
                       const std::optional<std::string>&>())
-        .def("stats", &stats_of<receiving_gateway>);
+        .def("stats", &figures_of<receiving_gateway>);
 }
 
 } // namespace gr::streamcode::net

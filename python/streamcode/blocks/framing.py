@@ -47,7 +47,7 @@ class stream_deframer(_native.framing.stream_deframer):
         super().__init__(native, _checks.packet_bytes(packet_bytes))
 
     def stats(self) -> StreamDeframerStats:
-        return StreamDeframerStats(*self._stats())
+        return StreamDeframerStats(**self._stats())
 
 
 class stream_conceal(_native.framing.stream_conceal):
@@ -88,7 +88,7 @@ class pdu_framer(_native.framing.pdu_framer):
         )
 
     def stats(self) -> PduFramerStats:
-        return PduFramerStats(*self._stats())
+        return PduFramerStats(**self._stats())
 
 
 class pdu_deframer(_native.framing.pdu_deframer):
@@ -104,4 +104,4 @@ class pdu_deframer(_native.framing.pdu_deframer):
         super().__init__(rate, _checks.flag("whiten", whiten))
 
     def stats(self) -> PduDeframerStats:
-        return PduDeframerStats(*self._stats())
+        return PduDeframerStats(**self._stats())

@@ -93,7 +93,7 @@ class udp_source(_native.link.udp_source):
         super().__init__(*_address(host, port))
 
     def stats(self) -> UdpStats:
-        return UdpStats(*self._stats())
+        return UdpStats(**self._stats())
 
 
 class udp_sink(_native.link.udp_sink):
@@ -106,7 +106,7 @@ class udp_sink(_native.link.udp_sink):
         super().__init__(*_address(host, port), _checks.integer("ttl", ttl, 0, 255))
 
     def stats(self) -> UdpStats:
-        return UdpStats(*self._stats())
+        return UdpStats(**self._stats())
 
 
 def _address(host: str, port: int) -> tuple[str, int]:

@@ -11,7 +11,7 @@ from ..channels.model import Model, native_model
 from ..channels.path import Path, as_path
 from ..codes.code import Code, decoder_code, wire_code
 from ..codes.shorthand import CodeLike, as_code
-from ..interface.records import ChannelStats, DecoderStats, EncoderStats, snapshot
+from ..interface.records import ChannelStats, DecoderStats, EncoderStats
 
 
 class pdu_encoder(_native.pdu_encoder):
@@ -59,7 +59,7 @@ class pdu_encoder(_native.pdu_encoder):
         self._set_mtu(_checks.mtu(mtu))
 
     def stats(self) -> EncoderStats:
-        return snapshot(EncoderStats, self._stats())
+        return EncoderStats(**self._stats())
 
 
 class pdu_decoder(_native.pdu_decoder):
@@ -99,7 +99,7 @@ class pdu_decoder(_native.pdu_decoder):
         self._code = as_code(code)
 
     def stats(self) -> DecoderStats:
-        return snapshot(DecoderStats, self._stats())
+        return DecoderStats(**self._stats())
 
 
 class pdu_erasure_channel(_native.pdu_erasure_channel):
@@ -121,7 +121,7 @@ class pdu_erasure_channel(_native.pdu_erasure_channel):
         self._model = model
 
     def stats(self) -> ChannelStats:
-        return snapshot(ChannelStats, self._stats())
+        return ChannelStats(**self._stats())
 
 
 class pdu_to_stream(_native.pdu_to_stream):
@@ -155,7 +155,7 @@ class stream_decoder(_native.stream_decoder):
         super().__init__(wire_code(as_code(code)), _checks.packet_bytes(packet_bytes))
 
     def stats(self) -> DecoderStats:
-        return snapshot(DecoderStats, self._stats())
+        return DecoderStats(**self._stats())
 
 
 class stream_erasure_channel(_native.stream_erasure_channel):
@@ -175,4 +175,4 @@ class stream_erasure_channel(_native.stream_erasure_channel):
         self._model = model
 
     def stats(self) -> ChannelStats:
-        return snapshot(ChannelStats, self._stats())
+        return ChannelStats(**self._stats())

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple, TypeVar
-
-Stats = TypeVar("Stats", "DecoderStats", "EncoderStats", "ChannelStats")
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 
 class Packet(NamedTuple):
@@ -64,8 +62,3 @@ class ChannelStats:
     malformed: int = 0
     overflowed: int = 0
     bad_times: int = 0
-
-
-def snapshot(kind: type[Stats], counters: Any) -> Stats:
-    """Copy the counters from any object that has them."""
-    return kind(*(getattr(counters, each.name) for each in fields(kind)))
