@@ -1,39 +1,33 @@
-"""The receiver of the last release, as the repository's history has it."""
+"""The pure-Python receivers of earlier releases, from their archives in tests/golden."""
 
 import importlib
-import io
-import subprocess
 import sys
-import tarfile
 import types
 
-import pytest
 from gnuradio import streamcode as sc
 
-from helpers.support import ROOT
+from helpers.support import GOLDEN
 
-RELEASE = "26b17044689697e7b3005746d79094058f5a5b4a"
-PACKAGE = "released_streamcode"
+BEFORE_PACK, LATEST = "26b1704", "0bb66e5"
+FOLDERS = ("", "blocks", "interface", "link", "reference", "reference/link")
 
 
-def released_receiver(folder):
-    """Unpack its pure-Python receiver into a folder, and return the class.
+def released(module, release=LATEST):
+    """Import a module of a release's `reference`, such as "link.receiver" or "framing_blocks".
 
-    Only its checks of arguments and its records are today's, since they need the built module.
+    Its codes, channels and checks of arguments are today's, since they need the built module.
     """
-    command = ["git", "-C", ROOT, "archive", f"{RELEASE}:python/streamcode/reference/link"]
-    archive = subprocess.run(command, capture_output=True, check=False)
-    if archive.returncode:
-        pytest.skip("this copy of the source has no history")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        for file in files:
-            (folder / file.name).write_bytes(files.extractfile(file).read())
-
-    for name in ("", ".link", ".reference", ".reference.link"):
-        sys.modules[PACKAGE + name] = package = types.ModuleType(PACKAGE + name)
-        package.__path__ = []
-    package.__path__ = [str(folder)]
-    sys.modules[f"{PACKAGE}._checks"] = sc._checks
-    sys.modules[f"{PACKAGE}.link.records"] = sc.interface.link_records
-    sys.modules[f"{PACKAGE}.link.settings"] = sc.interface.link_settings
-    return importlib.import_module(f"{PACKAGE}.reference.link.receiver").Receiver
+    root = f"streamcode_{release}"
+    if root not in sys.modules:
+        for folder in FOLDERS:
+            name = f"{root}/{folder}".rstrip("/").replace("/", ".")
+            sys.modules[name] = package = types.ModuleType(name)
+            package.__path__ = [str(GOLDEN / "releases" / f"{release}.zip" / folder)]
+        for name, today in list(sys.modules.items()):
+            inner = name.removeprefix(sc.__name__)
+            if inner != name and inner.startswith((".codes", ".channels", "._")):
+                sys.modules[root + inner] = today
+        sys.modules[root]._native = sc._native
+        sys.modules[f"{root}.link.records"] = sc.interface.link_records
+        sys.modules[f"{root}.link.settings"] = sc.interface.link_settings
+    return importlib.import_module(f"{root}.reference.{module}")

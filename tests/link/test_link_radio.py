@@ -15,7 +15,7 @@ from helpers.link_support import (
     lose,
 )
 from helpers.radio_link import FRAME_COST, RadioLink, on_air, rate_for
-from helpers.release import released_receiver
+from helpers.release import BEFORE_PACK, LATEST, released
 
 PICTURE_MS = 40
 WAYS = {
@@ -291,17 +291,13 @@ def test_waiting_and_air_time_count_against_the_deadline(ends, load):
         assert link.delay_of(packet.number) <= (165 if packet.recovered else 150.001)
 
 
-# Receivers of the last release.
-
-
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    return released_receiver(tmp_path_factory.mktemp("release"))
+# Receivers of earlier releases.
 
 
 @each_implementation
 @each_way
-def test_a_released_receiver_repairs_as_much(ends, way, released):
+@pytest.mark.parametrize("release", [BEFORE_PACK, LATEST])
+def test_a_released_receiver_repairs_as_much(ends, way, release):
     """Clumps wait for most of their deadline, so their frames name a short one."""
 
     def run(receiver):
@@ -311,7 +307,7 @@ def test_a_released_receiver_repairs_as_much(ends, way, released):
             link.stream(3 if "mtu" in way else 9, (300,), 0).wait(170).send(40, urgent=True)
         return link.settle()
 
-    theirs = run(released)
+    theirs = run(released("link.receiver", release).Receiver)
     assert theirs.missing == run(sc.link.Receiver).missing
     assert theirs.receiver.stats.recovered >= 3
     assert theirs.receiver.stats.corrupt == theirs.receiver.stats.refused == 0
