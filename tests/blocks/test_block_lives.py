@@ -108,7 +108,7 @@ def test_a_reference_block_outlives_errors_in_its_handler_and_its_timer(monkeypa
     assert "MemoryError" in "".join(capfd.readouterr())
 
 
-def test_a_reference_block_lives_as_long_as_its_flowgraph_and_no_longer():
+def test_a_reference_block_lives_as_long_as_its_flowgraph_and_is_then_freed():
     graph, sink = gr.top_block(), blocks.vector_sink_b()
     row = [*stream_row(sc.reference, CODE, 8, Bernoulli(0)), sc.reference.pdu_decoder(CODE)]
     graph.connect(blocks.vector_source_b([7] * 8 * 12), *row[:3], sink)
@@ -129,7 +129,29 @@ def test_a_reference_block_lives_as_long_as_its_flowgraph_and_no_longer():
     graph.run()
     assert list(sink.data()) == [7] * 8
     del graph
+    sc.traffic_sink(100)  # any new block
     assert alive() == []
+
+
+def test_no_interrupt_is_lost_to_the_garbage_collector(tmp_path):
+    program = """
+import signal
+from gnuradio import streamcode as sc
+block, caught, pressed = sc.traffic_sink(100), 0, []
+def press(*_):
+    pressed.append(True)
+    raise KeyboardInterrupt
+signal.signal(signal.SIGALRM, press)
+for turn in range(400):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 1e-4 + turn * 1e-6)
+        while len(pressed) <= turn:
+            litter = [[] for _ in range(2000)]
+    except KeyboardInterrupt:
+        caught += 1
+print(caught)
+"""
+    assert run_python(tmp_path, "-c", program) == "400\n"
 
 
 def test_the_demo_refuses_a_file_with_no_end(cli):

@@ -65,23 +65,13 @@ def test_the_demo_does_not_overwrite_what_it_sends(cli):
 
 
 def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch, ctrl_c):
-    """Python drops an interrupt that lands in a finalizer, so the key is pressed until it works."""
-
-    def press(thread, pause_s=0.05):
-        while not ended.wait(pause_s):
-            signal.pthread_kill(thread, signal.SIGINT)
-            pause_s = 10
-
     def start_then_interrupt(graph, *arguments):
         start(graph, *arguments)
-        threading.Thread(target=press, args=[threading.get_ident()], daemon=True).start()
+        threading.Timer(0.05, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
 
-    start, ended = gr.top_block.start, threading.Event()
+    start = gr.top_block.start
     monkeypatch.setattr(gr.top_block, "start", start_then_interrupt)
-    try:
-        outcome = cli("demo --link gmsk --packet-bytes 2000")
-    finally:
-        ended.set()
+    outcome = cli("demo --link gmsk --packet-bytes 2000")
     assert (outcome.status, outcome.out) == (130, "")
 
 

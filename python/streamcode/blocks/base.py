@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import gc
 import math
 import threading
 from collections.abc import Callable, Iterator
@@ -21,12 +20,11 @@ MESSAGES_PER_STATS, STATS_PERIOD_MS = 100, 100
 MALFORMED = "Dropped a message that is not a PDU of bytes."
 
 _nameless: set[Block] = set()
-"""Blocks that only a flowgraph refers to. GNU Radio would crash if they were freed."""
+"""Blocks that only a flowgraph refers to. GNU Radio would crash if they were freed.
 
-
-def _free_the_nameless(phase: str, _info: Any) -> None:
-    if phase == "start":
-        _nameless.difference_update([each for each in list(_nameless) if not each._is_connected()])
+Those whose flowgraph has gone are freed when the next block is made. A hook in the garbage
+collector would be sooner, but Python throws away a Ctrl-C that lands in one.
+"""
 
 
 class Block(gr.basic_block):
@@ -34,8 +32,7 @@ class Block(gr.basic_block):
         super().__init__(type(self).__name__, in_sig, out_sig)
         self._lock, self._failures = threading.RLock(), 0
         self._notices: set[str] = set()
-        if _free_the_nameless not in gc.callbacks:
-            gc.callbacks.append(_free_the_nameless)
+        _nameless.difference_update([each for each in list(_nameless) if not each._is_connected()])
 
     def __del__(self) -> None:
         if self._is_connected():
