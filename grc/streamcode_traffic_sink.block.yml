@@ -43,8 +43,8 @@ templates:
 documentation: |-
     Takes the datagrams of one Traffic Source, checks every byte, and measures the true delay of each.
 
-    A datagram is late if it takes longer than Deadline plus Path delay, which is what the path or the modem takes by itself. Both can follow sliders.
+    A datagram is late if it takes longer than Deadline plus Path delay, which is what the path or the modem takes by itself. Both can follow sliders. If the source goes by another clock, as on another machine, no delay can be known, and datagrams count as untimed.
 
-    stats: a dictionary with in_time, late, lost, wrong and the delays. A QT GUI Link Plot shows them, and counts late as lost.
+    stats: a dictionary with in_time, late, untimed, lost, wrong and the delays. A QT GUI Link Plot shows them, and counts late as lost.
 
 file_format: 1

@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pmt
 import pytest
+from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
+from gnuradio.streamcode.blocks import datagrams
+from gnuradio.streamcode.blocks.clock import clock_ms
 from gnuradio.streamcode.channels import Bernoulli, Periodic
 from helpers.companion import run_python
 from helpers.flowgraph import Chain, metadata_of, pdu, wait_until
@@ -61,6 +64,72 @@ def test_the_sink_tells_each_fate(capfd):
     )
     assert (stats.in_time, stats.late, stats.lost, stats.duplicate) == (3, 2, 2, 1)
     assert (stats.mean_delay_ms, stats.median_delay_ms, stats.max_delay_ms) == (33, 30, 50)
+
+
+LAP_MS = 2**28 / 1000
+"""After so long, the time in a datagram wraps."""
+
+
+@pytest.mark.parametrize(
+    ("rate", "delays_ms"),
+    [
+        (1, [50 + 20_000 * n for n in range(40)]),  # a queue that grows
+        (1, [LAP_MS + 50] * 3),
+        (1, [50, 200_000, 199_100]),  # a stall
+        (0.002, [50, 70, 20]),
+    ],
+)
+def test_a_delay_is_right_although_the_stamp_wraps(rate, delays_ms, capfd):
+    table = [(1000 * n / rate, 20) for n in range(len(delays_ms))]
+    sent = zip(played(table, None), delays_ms, strict=True)
+    stats = judged([(time + delay, datagram) for (time, datagram), delay in sent], 100)
+    in_time = sum(delay <= 100 for delay in delays_ms)
+    assert (stats.in_time, stats.late, stats.untimed) == (in_time, len(table) - in_time, 0)
+    assert stats.max_delay_ms == pytest.approx(max(delays_ms))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_clock_that_falls_behind_leaves_no_datagram_in_time(capfd):
+    sent = played((50, 100), 1)
+    stats = judged([(20 + time / 2, datagram) for time, datagram in sent[:-2] + sent[-1:]], 100)
+    assert (stats.in_time, stats.untimed, stats.late, stats.lost) == (0, 99, 0, 1)
+    assert math.isnan(stats.mean_delay_ms) and math.isnan(stats.max_delay_ms)
+    assert "".join(capfd.readouterr()).count("goes by another clock") == 1
+
+
+@pytest.mark.parametrize(
+    ("ahead_ms", "fate"),
+    [(60_000, "untimed"), (-90_000, "untimed"), (LAP_MS + 9000, "untimed"), (-2000, "late")],
+)
+def test_a_source_on_another_machine_is_never_in_time(ahead_ms, fate, capfd):
+    sent = [datagrams.write(n, int(1000 * (clock_ms() + ahead_ms)), 20) for n in range(5)]
+    Chain(sink := sc.traffic_sink(1000)).run(sent)
+    assert (getattr(sink.stats(), fate), sink.stats().lost) == (5, 0)
+    assert "".join(capfd.readouterr()).count(" machine") == 1
+
+
+def through_a_modem(traffic, seconds, bit_rate, path_ms=0, **framing):
+    source, sink = sc.traffic_source(traffic, seconds, simulated=True), sc.traffic_sink(150)
+    path = sc.pdu_erasure_channel(sc.channels.Path(Bernoulli(0), delay_ms=path_ms))
+    framer, deframer = sc.pdu_framer(bit_rate, **framing), sc.pdu_deframer(bit_rate)
+    graph = gr.top_block()
+    graph.connect(framer, blocks.unpack_k_bits_bb(8), deframer)
+    for before, after in (source, path), (path, framer), (deframer, sink):
+        graph.msg_connect(before, "out", after, "in")
+    graph.run()
+    return sink.stats()
+
+
+def test_behind_a_modem_that_is_too_slow_only_the_first_is_in_time():
+    stats = through_a_modem("200@50", 60, 15_000)
+    assert (stats.in_time, stats.late) == (1, 2999)
+    assert stats.max_delay_ms == pytest.approx(3000 * 216 * 8 / 15 - 60_000, rel=0.001)
+
+
+def test_bursts_on_simulated_time_do_not_hide_the_path():
+    stats = through_a_modem("200@50", 2, 200_000, path_ms=500, bursts=True)
+    assert (stats.in_time, stats.late + stats.untimed) == (0, 100)
+    assert not stats.median_delay_ms < 500
 
 
 def test_the_sink_checks_every_byte(capfd):

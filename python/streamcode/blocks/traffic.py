@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from array import array
 from collections import Counter
@@ -24,6 +25,13 @@ BACKLOG_PAUSE_MS = 1
 REMEMBERED = 2**16
 """A sink knows a datagram that comes twice if fewer than so many lie between."""
 GAUGE_MS = 1000
+LATEST_FIRST_MS = 5000
+"""On the machine's clock, a first datagram that seems later than this shows another clock."""
+OTHER_CLOCK = (
+    "A datagram seems to take {:.1f} ms, so its source goes by another clock, and no delay can be "
+    "known. Datagrams are counted as untimed. Source and sink must be on one machine, and both on "
+    "real time or both on simulated time, which a modem keeps only if it sends no bursts."
+)
 
 
 @dataclass
@@ -38,8 +46,9 @@ class TrafficSourceStats:
 class TrafficSinkStats:
     """A snapshot of a traffic sink's counters.
 
-    Each datagram up to the newest that came is one of in_time, late and lost. The delays run
-    from the source to the sink, and are those of all datagrams that came.
+    Each datagram up to the newest that came is one of in_time, late, untimed and lost. The delays
+    run from the source to the sink, and are those of all datagrams that came, or NaN if any is
+    untimed.
     """
 
     in_time: int = 0
@@ -49,7 +58,7 @@ class TrafficSinkStats:
     """Messages that no source sent just so."""
     duplicate: int = 0
     recovered: int = 0
-    """Those in time that a decoder had rebuilt."""
+    """Those in time or untimed that a decoder had rebuilt."""
     mean_delay_ms: float = 0.0
     median_delay_ms: float = 0.0
     """To three digits."""
@@ -57,6 +66,8 @@ class TrafficSinkStats:
     delay_ms: float = 0.0
     """The mean of about the last second."""
     bad_times: int = 0
+    untimed: int = 0
+    """Came from a source on another clock. Once that shows, it takes over all of in_time."""
 
 
 class traffic_source(Block):
@@ -153,7 +164,7 @@ class traffic_sink(PduBlock):
     """Takes the datagrams of one `traffic_source` on "in", and checks every byte and delay.
 
     "stats" publishes the counters, which a `link_monitor` takes. A loss at the very end cannot be
-    seen here, so a run's true loss is the source's `sent`, less `in_time` and `late`.
+    seen here, so a run's true loss is the source's `sent`, less all that came.
 
     Args:
         deadline_ms: A datagram is late if it takes longer than this plus `delay_ms`.
@@ -165,8 +176,10 @@ class traffic_sink(PduBlock):
         self._stats, self._end_number = TrafficSinkStats(), 0
         self._seen = array("q", [-1]) * REMEMBERED
         self._delays_ms: Counter[float] = Counter()
+        self._sorted_ms: list[float] = []
         self._total_ms = self._recent_ms = self._recent = 0.0
         self._faded_ms = -math.inf
+        self._latest: tuple[int, int] | None = None  # the last datagram's arrival and delay, in us
         self.set_deadline_ms(deadline_ms, delay_ms)
 
     def set_deadline_ms(self, deadline_ms: float, delay_ms: float | None = None) -> None:
@@ -180,15 +193,16 @@ class traffic_sink(PduBlock):
 
     def stats(self) -> TrafficSinkStats:
         with self._lock:
-            came = self._stats.in_time + self._stats.late
-            return replace(
-                self._stats,
-                lost=self._end_number - came,
-                mean_delay_ms=self._total_ms / max(came, 1),
-                median_delay_ms=self._median_ms(came),
-                delay_ms=self._recent_ms / max(self._recent, 1),
-                bad_times=self._clock.bad_times,
-            )
+            came = self._stats.in_time + self._stats.late + self._stats.untimed
+            delays = {
+                "mean_delay_ms": self._total_ms / max(came, 1),
+                "median_delay_ms": self._median_ms(came),
+                "max_delay_ms": self._stats.max_delay_ms,
+                "delay_ms": self._recent_ms / max(self._recent, 1),
+            }
+            known: Any = dict.fromkeys(delays, math.nan) if self._stats.untimed else delays
+            lost = self._end_number - came
+            return replace(self._stats, lost=lost, bad_times=self._clock.bad_times, **known)
 
     def _on_message(self, message: Pdu | None) -> None:
         if message is None or (fields := datagrams.read(message.data)) is None:
@@ -202,19 +216,47 @@ class traffic_sink(PduBlock):
         self._seen[number % REMEMBERED] = number
         self._end_number = max(self._end_number, number + 1)
 
-        # A modem's demodulator may drop bits, which makes its time a little early.
-        now_us = int(microseconds(self._clock.source_ms))
-        delay_us = max(0, _nearest(now_us - fields[1], datagrams.TIMES_US))
-        if is_in_time(delay_us, self._allowed_ms):
-            self._stats.in_time += 1
-            recovered = value_of(message.metadata, "recovered")
-            self._stats.recovered += recovered is not None and pmt.is_true(recovered)
+        delay_us = None if self._stats.untimed else self._delay_us(number, fields[1])
+        if delay_us is None:
+            self._stats.untimed += 1 + self._stats.in_time
+            self._stats.in_time = 0
         else:
-            self._stats.late += 1
-        self._note_delay(delay_us / 1000)
+            self._note_delay(delay_us / 1000)
+            if not is_in_time(delay_us, self._allowed_ms):
+                self._stats.late += 1
+                return
+            self._stats.in_time += 1
+        recovered = value_of(message.metadata, "recovered")
+        self._stats.recovered += recovered is not None and pmt.is_true(recovered)
+
+    def _delay_us(self, number: int, stamp_us: int) -> int | None:
+        """The stamp wraps, so take the delay nearest to the last. None if it cannot be true."""
+        now_us, lap_us = int(microseconds(self._clock.source_ms)), datagrams.TIMES_US
+        is_first, is_simulated = self._latest is None, self._clock.is_simulated
+        # A simulated source sends its datagram 0 at time 0.
+        first_ms = self._clock.source_ms if is_simulated and number == 0 else self._path_ms
+        heard_us, last_us = self._latest or (0 if is_simulated else now_us, int(1000 * first_ms))
+        delay_us = last_us + _nearest(now_us - stamp_us - last_us, lap_us)
+        if delay_us < 0 and delay_us + lap_us - last_us <= now_us - heard_us:
+            delay_us += lap_us  # it may have waited for as long as nothing came
+        self._latest = now_us, delay_us
+
+        late_ms = delay_us / 1000 - self._allowed_ms if is_first and not is_simulated else 0
+        is_before_the_start = is_simulated and delay_us > now_us + 1
+        if delay_us < -1 or is_before_the_start or late_ms > LATEST_FIRST_MS:
+            self._warn_once(OTHER_CLOCK.format(delay_us / 1000))
+            return None
+        if late_ms > 0:
+            self._warn_once(
+                f"The first datagram seems to take {delay_us / 1000:.1f} ms. If its source is on "
+                "another machine, that is the difference of their clocks."
+            )
+        return max(0, delay_us)
 
     def _note_delay(self, delay_ms: float) -> None:
-        self._delays_ms[float(f"{delay_ms:.3g}")] += 1
+        if (rounded_ms := float(f"{delay_ms:.3g}")) not in self._delays_ms:
+            bisect.insort(self._sorted_ms, rounded_ms)
+        self._delays_ms[rounded_ms] += 1
         self._total_ms += delay_ms
         self._stats.max_delay_ms = max(self._stats.max_delay_ms, delay_ms)
         kept = math.exp((self._faded_ms - self._clock.now_ms) / GAUGE_MS)
@@ -223,7 +265,7 @@ class traffic_sink(PduBlock):
 
     def _median_ms(self, came: int) -> float:
         below = 0
-        for delay_ms in sorted(self._delays_ms):
+        for delay_ms in self._sorted_ms:
             if (below := below + self._delays_ms[delay_ms]) >= came / 2:
                 return delay_ms
         return 0.0
