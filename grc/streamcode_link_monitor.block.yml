@@ -108,7 +108,7 @@ documentation: |-
 
     Points: give a Time Sink the same Number of Points, and it scrolls. Its Sample Rate is 1000 / Period.
     Window: the losses are those of so long a time.
-    Outage after: a silence is an outage when it has lasted so long, and also twice as long as the pause before it. Both losses then read 100.
+    Outage after: a silence is an outage when it has lasted so long, and also twice as long as any of the last eight pauses. At the start it must last ten times so long. Both losses then read 100.
     Round messages: a Level Gauge crashes on a float, unless it is of the type Float and has a Scale Factor other than 1.
 
 file_format: 1

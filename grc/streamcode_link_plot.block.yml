@@ -64,7 +64,7 @@ templates:
 documentation: |-
     Plots the stats of a decoder, a Link Receiver, a Traffic Sink, a Stream Deframer or a PDU Erasure Channel against time. Connect stats, and it needs no setting.
 
-    Loss: the share of the packets that is lost, before and after repair. In an outage both read 100.
+    Loss: the share of the packets that is lost, before and after repair. In an outage both read 100. Below are the totals since the start.
     Delay: a Traffic Sink gives the true delay, and a decoder only the time for which it held the packets.
     Overhead: the bytes that the sender adds, for each 100 of the user's.
     Share of the air: how data, repair and idle time share a modem of this Bit rate. Connect the stats of both the Link Sender and the PDU Framer.

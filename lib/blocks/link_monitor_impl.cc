@@ -14,13 +14,14 @@ namespace gr::streamcode {
 
 //! Those of the Python block traffic_sink that make a reading.
 struct traffic_sink_stats {
-    double in_time, late, lost, recovered, delay_ms;
+    double in_time, late, lost, recovered, delay_ms, untimed;
 };
 
 // clang-format off
-STREAMCODE_FIELDS(traffic_sink_stats, in_time, late, lost, recovered, delay_ms);
+STREAMCODE_FIELDS(traffic_sink_stats, in_time, late, lost, recovered, delay_ms, untimed);
 STREAMCODE_FIELDS(loss_meter::figures, received, recovered, lost, loss_before, loss_after,
-    overhead, delay_ms, fillers, frame_bytes, packet_bytes, delay_slots, overtaken, time_ms);
+    overhead, delay_ms, fillers, frame_bytes, packet_bytes, delay_slots, overtaken, corrected,
+    time_ms);
 // clang-format on
 
 namespace {
@@ -41,8 +42,8 @@ std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message)
     } else if (const auto deframer = from_dict<stream_deframer_stats>(message)) {
         f.received = deframer->passed;
         f.lost = deframer->erased;
-    } else if (const auto sink = from_dict<traffic_sink_stats>(message)) {
-        f.received = sink->in_time - sink->recovered;
+    } else if (const auto sink = from_dict<traffic_sink_stats>(message, 5)) {
+        f.received = sink->in_time + sink->untimed - sink->recovered;
         f.recovered = sink->recovered;
         f.lost = sink->lost + sink->late;
         f.delay_ms = sink->delay_ms;
@@ -69,6 +70,7 @@ public:
         set_output_multiple(points);
         for (const char* name : names)
             message_port_register_out(pmt::intern(name));
+        message_port_register_out(d_readings_port);
         message_port_register_in(symbols().stats);
         set_msg_handler(symbols().stats, [this](const pmt::pmt_t& message) {
             guarded([&] { take(message); });
@@ -154,7 +156,15 @@ private:
 
     void publish_reading(double now_ms)
     {
-        const loss_meter::reading reading = d_meter.read(now_ms);
+        loss_meter::reading reading = d_meter.read(now_ms);
+        pmt::pmt_t all = pmt::make_dict();
+        for (size_t i = 0; i < names.size(); i++) {
+            all = pmt::acons(pmt::intern(names[i]), pmt::from_double(reading[i]), all);
+            if (std::isnan(reading[i]))
+                reading[i] = 0; // for the stock sinks and gauges
+        }
+        if (d_meter.has_begun())
+            message_port_pub(d_readings_port, all);
         d_unwritten.push_back(reading);
         if (d_unwritten.size() > most_readings)
             d_unwritten.pop_front();
@@ -168,6 +178,7 @@ private:
 
     const double d_period_ms;
     const bool d_rounded;
+    const pmt::pmt_t d_readings_port = pmt::intern("readings");
     std::mutex d_mutex;
     loss_meter d_meter;
     std::deque<loss_meter::reading> d_curves, d_unwritten;

@@ -16,7 +16,7 @@ double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
 //! The sender's overhead, from the bytes that arrived for each that was delivered.
 double spent(double arrived, double erased, double lost)
 {
-    return std::max(0.0, ratio(arrived * (1 - lost), 1 - erased) - 1);
+    return std::max(ratio(arrived * (1 - lost), 1 - erased) - 1, 0.0); // keeps a NaN
 }
 
 } // namespace
@@ -30,11 +30,20 @@ loss_meter::loss_meter(double window_ms, double outage_ms)
 
 void loss_meter::take(const figures& latest)
 {
-    if (d_history.empty() || latest.received < d_history.back().received)
-        d_history = { figures{ d_heard_ms } }; // a decoder that has just begun to count
-    if (latest.packets() == d_history.back().packets() &&
-        latest.lost == d_history.back().lost)
+    const bool is_first =
+        d_history.empty() || latest.received < d_history.back().received;
+    const entry previous = is_first ? entry{ { d_heard_ms } } : d_history.back();
+    if (latest.packets() == previous.packets() && latest.lost == previous.lost)
         return; // noise and foreign traffic do not show that the link is alive
+
+    entry next{ latest, previous.paced_ms, previous.paced_slots };
+    if (is_first) {
+        d_history = { previous };
+    } else if (!is_outage(latest.time_ms)) {
+        next.paced_ms += latest.time_ms - previous.time_ms;
+        next.paced_slots +=
+            latest.packets() + latest.fillers - previous.packets() - previous.fillers;
+    }
     d_pauses_ms.push_back(latest.time_ms - d_heard_ms);
     if (d_pauses_ms.size() > pauses_remembered)
         d_pauses_ms.pop_front();
@@ -44,23 +53,29 @@ void loss_meter::take(const figures& latest)
     if (kept > 1 &&
         latest.time_ms - d_history[kept - 2].time_ms < d_window_ms / steps_in_window)
         d_history.pop_back();
-    d_history.push_back(latest);
+    d_history.push_back(next);
     while (d_history[1].time_ms <= latest.time_ms - d_window_ms)
         d_history.pop_front();
 }
 
-loss_meter::reading loss_meter::read(double now_ms) const
+bool loss_meter::is_outage(double now_ms) const
 {
     const double pause_ms = *std::max_element(d_pauses_ms.begin(), d_pauses_ms.end());
-    if (now_ms - d_heard_ms > std::max(d_outage_ms, 2 * pause_ms))
-        return { 100, 100, 0, 0 };
+    return now_ms - d_heard_ms > std::max(d_outage_ms, 2 * pause_ms);
+}
+
+loss_meter::reading loss_meter::read(double now_ms) const
+{
+    if (is_outage(now_ms))
+        return { 100, 100, NAN, NAN };
     if (d_history.empty())
-        return {};
-    const figures &first = d_history.front(), &last = d_history.back();
-    const auto rise = [&](double figures::* total) {
+        return { NAN, NAN, NAN, NAN };
+    const entry &first = d_history.front(), &last = d_history.back();
+    const auto rise = [&](double entry::* total) {
         return std::max(0.0, last.*total - first.*total);
     };
-    const double lost = rise(&figures::lost), recovered = rise(&figures::recovered);
+    const double lost = rise(&figures::lost);
+    const double recovered = rise(&figures::recovered) + rise(&figures::corrected);
     const double delivered = rise(&figures::received) + recovered;
 
     const double erased = std::max(0.0, recovered + lost - rise(&figures::overtaken));
@@ -70,11 +85,11 @@ loss_meter::reading loss_meter::read(double now_ms) const
     double overhead = spent(1 + last.overhead, last.loss_before, last.loss_after);
     double delay_ms = last.delay_ms;
     if (rise(&figures::packet_bytes) > 0) {
-        const double slots = delivered + lost + rise(&figures::fillers);
         overhead = spent(
             rise(&figures::frame_bytes) / rise(&figures::packet_bytes), before, after);
-        delay_ms = ratio(rise(&figures::delay_slots), delivered) *
-                   ratio(last.time_ms - first.time_ms, slots);
+        if (const double slots = rise(&entry::paced_slots); slots > 0)
+            delay_ms = ratio(rise(&figures::delay_slots), delivered) *
+                       rise(&entry::paced_ms) / slots;
     }
     return { 100 * before, 100 * after, 100 * overhead, delay_ms };
 }

@@ -53,9 +53,8 @@ def test_a_pdu_decoder_is_read(impl):
     watch = Watch(Chain(*row), outage_ms=HOUR_MS, rounded=False)
     with watch.chain.running():
         post(row[0], payloads(120, [800]))
-        before, after, overhead, delay_ms = watch.wait_for(lambda reading: reading[0] > 0)
+        before, after, overhead, _ = watch.wait_for(lambda reading: reading[3] > 0)
     assert (before, after, overhead) == (pytest.approx(10, abs=1), 0, pytest.approx(105, abs=12))
-    assert delay_ms > 0
 
 
 def test_silence_is_an_outage_even_with_noise_and_ends_with_it():

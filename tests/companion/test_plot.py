@@ -1,12 +1,15 @@
 """The QT GUI Link Plot. The examples' tests open its window."""
 
+import math
+
 import pmt
 import pytest
 from gnuradio import gr
 from gnuradio import streamcode as sc
-from gnuradio.streamcode._companion import LinkPlot
+from gnuradio.streamcode._companion import Bypass, LinkPlot
 from gnuradio.streamcode._companion.chart import ticks
 from gnuradio.streamcode._companion.plot import AirRecorder
+from helpers.flowgraph import Chain
 
 
 def test_the_time_axis_is_in_seconds_and_scrolls():
@@ -23,6 +26,64 @@ def test_the_time_axis_is_in_seconds_and_scrolls():
         times, values = zip(*curve, strict=True)
         assert (times[0], times[-1]) == pytest.approx((7, 12), abs=0.3)
         assert values == pytest.approx([level] * len(values), abs=1)
+
+
+def shown(show, *messages):
+    """The plot, once it has had these stats on simulated time."""
+    plot, chain = LinkPlot(show, "", span_s=60, window_ms=2000), Chain(Bypass(["in"], ["out"]))
+    chain.graph.msg_connect(chain.row[0], "out", plot, "stats")
+    chain.run([pmt.to_pmt(each) for each in messages])
+    return plot
+
+
+def stream_stats(time_ms, packets):
+    counts = {"received": packets, "recovered": 0, "lost": 0, "delay_slots": 11 * packets}
+    sizes = {"packet_bytes": 33 * packets, "frame_bytes": 73 * packets}
+    return counts | sizes | {"sim_time_ms": time_ms}
+
+
+@pytest.mark.parametrize("slot_ms", [20, 727])
+def test_neither_the_start_nor_an_outage_is_taken_for_delay_or_loss(slot_ms):
+    times_ms = [slot_ms * n + 9000 * (n > 40) for n in range(12, 70)]
+    stats = [stream_stats(0, 0), *map(stream_stats, times_ms, range(1, 100))]
+    delays = [value for _, value in shown("delay", *stats).curves()["mean"]]
+    known = [each for each in delays if not math.isnan(each)]
+    assert 5 < len(known) < len(delays) and known == pytest.approx([11 * slot_ms] * len(known))
+    losses = shown("loss", *stats[:25]).curves()["after repair"]
+    assert {value for _, value in losses} == {0}
+
+
+def test_nothing_is_drawn_before_the_first_packet():
+    plot = shown("loss", stream_stats(0, 0), stream_stats(20_000, 0))
+    assert not any(plot.curves().values()) and plot.totals() == []
+
+
+@pytest.mark.parametrize(
+    ("counts", "totals", "losses"),
+    [
+        (
+            {"received": 1000, "recovered": 300, "corrected": 680, "lost": 20},
+            "1,000 received (50.0%), 300 repaired (15.0%), "
+            "680 decoded softly (34.0%), 20 lost (1.0%)",
+            [50, 1],
+        ),
+        (
+            vars(sc.TrafficSinkStats(in_time=6, late=1, lost=3, recovered=2)),
+            "6 in time (60.0%), 1 late (10.0%), 3 lost (30.0%)",
+            [60, 40],
+        ),
+        (
+            vars(sc.TrafficSinkStats(untimed=9, lost=1)),
+            "0 in time (0.0%), 9 untimed (90.0%), 0 late (0.0%), 1 lost (10.0%)",
+            [10, 10],
+        ),
+        (vars(sc.ChannelStats(3, 1)), "3 passed (75.0%), 1 erased (25.0%)", [25, 25]),
+    ],
+)
+def test_the_totals_tell_the_fate_of_every_packet(counts, totals, losses):
+    plot = shown("loss", *(counts | {"sim_time_ms": time_ms} for time_ms in (0, 250)))
+    assert ", ".join(plot.totals()) == totals
+    assert [curve[-1][1] for curve in plot.curves().values()] == pytest.approx(losses)
 
 
 def test_the_shares_of_the_air_follow_the_counters():

@@ -16,18 +16,24 @@ Curves = Mapping[str, Collection[tuple[float, float]]]
 
 
 class Chart(Qt.QWidget):
-    """`curves` gives the points (seconds, value) under each label of the legend."""
+    """`curves` gives the points (seconds, value) under each label, and `totals` a footnote."""
 
-    def __init__(self, title: str, span_s: float, curves: Callable[[], Curves]) -> None:
+    def __init__(
+        self,
+        title: str,
+        span_s: float,
+        curves: Callable[[], Curves],
+        totals: Callable[[], list[str]],
+    ) -> None:
         super().__init__()
-        self._title, self._span_s, self._curves = title, span_s, curves
-        self.setMinimumSize(440, 200)
+        self._title, self._span_s, self._curves, self._totals = title, span_s, curves, totals
+        self.setMinimumSize(440, 230)
         self.setSizePolicy(Qt.QSizePolicy.Expanding, Qt.QSizePolicy.Expanding)
         self.startTimer(REDRAW_MS)
         self.grab()  # the first drawing is slow, and would hold up the running Python blocks
 
     def sizeHint(self) -> Qt.QSize:
-        return Qt.QSize(560, 270)
+        return Qt.QSize(680, 290)
 
     def timerEvent(self, _event: Any) -> None:
         self.update()
@@ -36,10 +42,14 @@ class Chart(Qt.QWidget):
         curves, line = self._curves(), self.fontMetrics().height()
         points = [point for curve in curves.values() for point in curve]
         end_s = max([self._span_s, *(time_s for time_s, _ in points)])
-        highest = max([1.0, *(value for _, value in points)])
+        highest = max([1.0, *(value for _, value in points if not math.isnan(value))])
         top = math.ceil(highest / tick_step(highest)) * tick_step(highest)
         shown = Qt.QRectF(end_s - self._span_s, 0, self._span_s, top)
-        area = Qt.QRectF(self.rect()).adjusted(3 * line, 3 * line, -line, -2.7 * line)
+        inside = self.rect().adjusted(3 * line, 3 * line, -line, -line // 3)
+        totals = ",  ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in self._totals())
+        footnote, style = totals and f"In all: {totals}", Qt.Qt.AlignBottom | Qt.Qt.TextWordWrap
+        below = self.fontMetrics().boundingRect(inside, style, footnote).height() if totals else 0
+        area = Qt.QRectF(inside).adjusted(0, 0, 0, -2.5 * line - below)
 
         def place(time_s: float, value: float) -> Qt.QPointF:
             across = (time_s - shown.left()) / shown.width()
@@ -56,13 +66,18 @@ class Chart(Qt.QWidget):
                 painter.setPen(Qt.QPen(Qt.QColor(colour), 2))
                 # A wide polyline is slow to draw, and the Python blocks would wait for it.
                 for start, end in itertools.pairwise(itertools.starmap(place, curve)):
-                    painter.drawLine(start, end)
-                text = f"{label}: {list(curve)[-1][1]:.1f}" if curve else label
+                    if not math.isnan(start.y() + end.y()):
+                        painter.drawLine(start, end)
+                latest = list(curve)[-1][1] if curve else math.nan
+                text = f"{label}: ?" if math.isnan(latest) else f"{label}: {latest:.1f}"
                 painter.drawText(Qt.QPointF(x, 2.4 * line), text)
                 x += self.fontMetrics().horizontalAdvance(f"{label}: 100.0") + line
+            painter.setPen(Qt.Qt.black)
+            painter.drawText(inside, style, footnote)
             (font := painter.font()).setBold(True)
             painter.setFont(font)
-            painter.setPen(Qt.Qt.black)
+            if not points:
+                painter.drawText(area, Qt.Qt.AlignCenter, "Waiting for the first packet")
             painter.drawText(Qt.QPointF(area.left(), 1.2 * line), self._title)
 
     def _draw_axes(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pmt
@@ -17,7 +18,7 @@ FIRST_SHARE_MS = 500
 """A share of a shorter time would be mostly noise."""
 
 Curve = deque[tuple[float, float]]
-"""Points of (seconds, value)."""
+"""Points of (seconds, value). The value is NaN where it cannot be known."""
 
 
 class Kind(NamedTuple):
@@ -38,6 +39,19 @@ KINDS = {
     ),
 }
 
+FATES = (
+    {"in_time": "in time", "untimed": "untimed", "late": "late", "lost": "lost"},
+    {"passed": "passed", "erased": "erased", "overflowed": "overflowed"},
+    {
+        "received": "received",
+        "recovered": "repaired",
+        "corrected": "decoded softly",
+        "lost": "lost",
+    },
+)
+"""The counters of a traffic sink, a channel and a decoder, to one of which each packet adds."""
+RARE_FATES = "untimed", "overflowed"
+
 
 class LinkPlot(gr.hier_block2):
     """Has the input "stats", and a `widget()` that shows one of `KINDS`."""
@@ -49,15 +63,17 @@ class LinkPlot(gr.hier_block2):
         self.message_port_register_hier_in("stats")
         self._kind, self._title, self._span_s = KINDS[show], title, span_s
         self._recorder: Recorder
+        self._tally = Tally(span_s)
+        if show == "loss":
+            self.msg_connect(self, "stats", self._tally, "stats")
         if show == "air":
             self._recorder = self._air = AirRecorder(span_s, window_ms, bit_rate)
             self.msg_connect(self, "stats", self._recorder, "stats")
             return
         self._recorder = Recorder(span_s)
-        self._monitor = link_monitor(1, PERIOD_MS, window_ms, rounded=False)
+        self._monitor = link_monitor(1, PERIOD_MS, window_ms)
         self.msg_connect(self, "stats", self._monitor, "stats")
-        for name in self._kind.labels:
-            self.msg_connect(self._monitor, name, self._recorder, "stats")
+        self.msg_connect(self._monitor, "readings", self._recorder, "stats")
 
     def set_bit_rate(self, bit_rate: float) -> None:
         if not bit_rate > 0:
@@ -68,11 +84,17 @@ class LinkPlot(gr.hier_block2):
         """The points that are on show, by the legend's words."""
         return {label: self._recorder.curve(name) for name, label in self._kind.labels.items()}
 
+    def totals(self) -> list[str]:
+        """What has become of the packets since the start, in words."""
+        counts = self._tally.counts
+        whole = sum(counts.values())
+        return [f"{n:,} {fate} ({100 * n / whole:.1f}%)" for fate, n in counts.items() if whole]
+
     def widget(self) -> Any:
         from .chart import Chart  # only a program with a window needs Qt
 
         title = f"{self._title or self._kind.title} ({self._kind.unit})"
-        self._chart = Chart(title, self._span_s, self.curves)
+        self._chart = Chart(title, self._span_s, self.curves, self.totals)
         return self._chart
 
 
@@ -101,15 +123,30 @@ class Recorder(Block):
         self.system_handler(message)
 
     def _take(self, message: Any) -> None:
-        name, value = message
-        earlier = self._curves.get(name)
-        self._add(name, earlier[-1][0] + PERIOD_MS / 1000 if earlier else 0, value)
+        for name, value in message.items():
+            earlier = self._curves.get(name)
+            self._add(name, earlier[-1][0] + PERIOD_MS / 1000 if earlier else 0, value)
 
     def _add(self, name: str, time_s: float, value: float) -> None:
         curve = self._curves.setdefault(name, deque())
         curve.append((time_s, value))
         while curve[0][0] < time_s - self._span_s:
             curve.popleft()
+
+
+class Tally(Recorder):
+    """Keeps the latest counts of `FATES`, by their words."""
+
+    counts: Mapping[str, int] = {}
+
+    def _take(self, message: Any) -> None:
+        figures = message if isinstance(message, dict) else {}
+        fates = next((each for each in FATES if next(iter(each)) in figures), {})
+        self.counts = {
+            words: figures[name]
+            for name, words in fates.items()
+            if name in figures and (figures[name] or name not in RARE_FATES)
+        }
 
 
 class AirRecorder(Recorder):

@@ -40,7 +40,8 @@ class link_monitor(_native.link.link_monitor):
 
     They are "loss_before", "loss_after" and "overhead" in percent, and "delay_ms". Each goes
     out as a pair on the message port of its name, and as floats on a stream, in that order.
-    In an outage both losses read 100, and the others 0.
+    In an outage both losses read 100, and the others 0. From the first packet on, the port
+    "readings" gives all four as a dictionary, with NaN for one that is unknown.
 
     Args:
         points: Each reading writes so many of the latest to each stream, so that a time sink
@@ -48,7 +49,7 @@ class link_monitor(_native.link.link_monitor):
         period_ms: The time between readings.
         window_ms: The losses are those of so long a time.
         outage_ms: A silence is an outage when it has lasted so long, and also twice as long as
-            the pause before it.
+            any of the last eight pauses. At the start it must last ten times so long.
         rounded: Messages carry whole numbers, since a float crashes a Level Gauge.
     """
 
