@@ -190,6 +190,7 @@ def test_keywords_and_attributes_in_the_users_own_expressions(tmp_path, capfd):
     (tmp_path / "trace.txt").write_text("0 1 1 0")
     canvas = pdu_link(tmp_path, code=SMALL, size=variable(100), **blocks)
     canvas.set("tx", code="streamcode.design(a=4, b=8, tau=tau)", mtu="code.frame_size(size)")
+    canvas.set("rx", code="(4, 8, tau)")
     canvas.set("air", model="trace", trace_file=tmp_path / "trace.txt", repeat="repeat")
     graph = canvas.build()
     graph.set_tau(9)

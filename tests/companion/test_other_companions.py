@@ -12,13 +12,16 @@ CODE = "variable_streamcode_code", {"a": 1, "b": 2, "tau": 4}
 
 def test_no_private_method_of_the_companion_is_overridden():
     private = {name for name in vars(Adopted) if name[0] == "_" and name[1] != "_"}
-    assert private and not private & set(dir(platform().block_classes["streamcode_pdu_encoder"]))
+    assert private and not private & set(dir(platform().block_classes["blocks_copy"]))
 
 
 @pytest.fixture
 def changed(monkeypatch):
     """The Companion now lacks one of the methods that `Adopted` extends."""
     monkeypatch.setattr(Adopted, "removed_since", lambda _: None, raising=False)
+    for kind in platform().block_classes.values():
+        if issubclass(kind, Adopted):
+            kind.__bases__ = kind.__bases__[1:]
 
 
 def pdu_link(folder, **blocks):

@@ -10,8 +10,9 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from . import fields
+from . import faults, fields
 from .callbacks import callbacks_of, names_in
+from .shown import show_figures
 
 if TYPE_CHECKING:
     from gnuradio.grc.core.blocks import Block
@@ -25,12 +26,15 @@ def refuse(advice: str) -> NoReturn:
 
 
 def adopt(template_argument: Any) -> None:
-    """Mix `Adopted` into this argument's block, if that has all the methods that it extends."""
+    """Mix `Adopted` into this argument's kind of block, if that has all that it extends.
+
+    The Qt Companion's blocks call `super(self.__class__, self)`, so a subclass would recurse.
+    """
     with contextlib.suppress(AttributeError, TypeError):
-        block = template_argument._param.parent_block
+        kind = type(template_argument._param.parent_block)
         extended = (name for name in vars(Adopted) if not name.startswith("_"))
-        if not isinstance(block, Adopted) and all(hasattr(type(block), each) for each in extended):
-            block.__class__ = type(type(block).__name__, (Adopted, type(block)), {})
+        if not issubclass(kind, Adopted) and all(hasattr(kind, each) for each in extended):
+            kind.__bases__ = Adopted, *kind.__bases__
 
 
 class Adopted(Block):
@@ -48,6 +52,8 @@ class Adopted(Block):
                 self.params[key].set_value("")
         stand_in = self.state == "bypassed" and self._stand_in()
         self.templates["make"] = stand_in or type(self).templates["make"]
+        # The Companion adds the Python docstring, which says it all again.
+        self.documentation: dict[str, str] = {"": self.documentation[""]}
 
     @property
     def namespace_templates(self) -> dict[str, Any]:
@@ -81,9 +87,8 @@ class Adopted(Block):
     # and alone, since the others often follow from it.
 
     def validate(self) -> None:
-        for key, text in fields.shown(self).items():
-            self.params[key].set_value(text)
-            self.params[key].rewrite()
+        if self.key == fields.CODE_BLOCK:
+            show_figures(self)
         super().validate()
         self._fault = next(self._faults(), None)
 
@@ -101,7 +106,7 @@ class Adopted(Block):
         return all(field.is_valid() for field in self.params.values())
 
     def _faults(self) -> Iterator[str]:
-        yield from fields.faults(self)
+        yield from faults.of(self)
         if not self._has_valid_fields():
             return
         yield from self._missing_files()
