@@ -21,6 +21,7 @@ add_unit(streamcode-codec wire FILES wire/*.cc framing/*.cc link/*.cc)
 add_unit(streamcode-codec send FILES link/send/*.cc)
 add_unit(streamcode-codec receive FILES link/receive/*.cc)
 add_unit(streamcode-codec net FILES net/*.cc OPTIONS ${lightly_optimized})
+add_unit(streamcode-codec modem FILES modem/*.cc OPTIONS -fno-math-errno)
 
 # A fused multiply-add rounds differently, and a seed must erase the same slots everywhere.
 add_unit(streamcode-codec channels FILES channels/*.cc OPTIONS -ffp-contract=off)

@@ -11,6 +11,7 @@
 #include <gnuradio/streamcode/framing_stats.h>
 #include <gnuradio/streamcode/link/receiver.h>
 #include <gnuradio/streamcode/link/sender.h>
+#include <gnuradio/streamcode/modem.h>
 #include <gnuradio/streamcode/pdu_encoder.h>
 #include <gnuradio/streamcode/udp.h>
 
@@ -25,6 +26,7 @@ STREAMCODE_FIELDS(stream_deframer_stats, passed, erased, missing, resyncs, misma
 STREAMCODE_FIELDS(pdu_framer_stats, frames, dropped, too_long, malformed, bad_times,
     air_bytes, idle_bytes);
 STREAMCODE_FIELDS(pdu_deframer_stats, frames, frame_bytes, bad_headers);
+STREAMCODE_FIELDS(demod_stats, offset_hz, snr_db);
 STREAMCODE_FIELDS(udp_stats, received, sent, dropped, unsent, malformed);
 STREAMCODE_FIELDS(link::sender_stats, datagrams, data_frames, repair_frames, answers,
     datagram_bytes, frame_bytes, reports, ignored_reports, too_long, malformed, bad_times,

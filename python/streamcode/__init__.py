@@ -16,6 +16,7 @@ from .analysis.simulation import Simulation, simulate, sweep
 from .analysis.verification import verify
 from .blocks.framing import pdu_deframer, pdu_framer, stream_conceal, stream_deframer, stream_framer
 from .blocks.link import UdpStats, link_monitor, link_receiver, link_sender, udp_sink, udp_source
+from .blocks.modem import dbpsk_demod, dbpsk_mod, radio_channel
 from .blocks.paper import (
     pdu_decoder,
     pdu_encoder,
@@ -55,6 +56,8 @@ __all__ = [
     "channels",
     "column_distance",
     "column_span",
+    "dbpsk_demod",
+    "dbpsk_mod",
     "design",
     "design_from_distance",
     "kernel_name",
@@ -71,6 +74,7 @@ __all__ = [
     "pdu_framer",
     "pdu_to_stream",
     "plan",
+    "radio_channel",
     "rate_bound",
     "reference",
     "simulate",

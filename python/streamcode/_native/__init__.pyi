@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import framing as framing
 from . import link as link
+from . import modem as modem
 
 # bindings/codec.cc
 

@@ -43,6 +43,7 @@ void bind_blocks(py::module_& m)
         .def("_stats", stats_of<stream_erasure_channel>)
         .def("_set_model", &stream_erasure_channel::set_model);
     bind_framing_blocks(m);
+    bind_modem_blocks(m);
 }
 
 } // namespace gr::streamcode

@@ -15,5 +15,6 @@ auto bind_block(py::module_& m, const char* name, Make make = &Block::make)
 }
 
 void bind_framing_blocks(py::module_& m);
+void bind_modem_blocks(py::module_& m);
 
 } // namespace gr::streamcode
