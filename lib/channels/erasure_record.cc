@@ -1,5 +1,8 @@
 #include "channels/erasure_record.h"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <stdexcept>
@@ -12,18 +15,35 @@ namespace {
 constexpr double flush_period_ms = 1000;
 constexpr size_t max_open_runs = 64;
 
+//! What the process already writes to is not opened again, so that both keep one
+//! position.
+FILE* open_record(const std::string& path)
+{
+    int named = -1;
+    if (const size_t at = path.rfind("/fd/"); at != path.npos)
+        std::sscanf(path.c_str() + at, "/fd/%9d", &named);
+    struct stat file, own;
+    for (int descriptor : { named, STDOUT_FILENO, STDERR_FILENO })
+        if (stat(path.c_str(), &file) == 0 && fstat(descriptor, &own) == 0 &&
+            file.st_dev == own.st_dev && file.st_ino == own.st_ino) {
+            FILE* shared = fdopen(dup(descriptor), "w");
+            if (shared)
+                std::setvbuf(shared, nullptr, _IOLBF, 0);
+            return shared;
+        }
+    return std::fopen(path.c_str(), "w");
+}
+
 } // namespace
 
 erasure_record::erasure_record(const std::string& path, notices::sink warn)
     : d_path(path),
       d_warn(std::move(warn)),
-      d_file(path),
+      d_file(open_record(path), std::fclose),
       d_start(std::chrono::steady_clock::now())
 {
-    d_file.imbue(std::locale::classic());
-    d_file.precision(1);
-    if (!d_file ||
-        !(d_file << std::fixed << "time_ms,session,first,count,erased\n").flush())
+    if (!d_file || std::fputs("time_ms,session,first,count,erased\n", d_file.get()) < 0 ||
+        std::fflush(d_file.get()) != 0)
         throw std::invalid_argument(fault());
 }
 
@@ -57,20 +77,27 @@ void erasure_record::flush()
     for (const run& r : d_open)
         write(r);
     d_open.clear();
-    d_file.flush();
+    if (!std::ferror(d_file.get()))
+        std::fflush(d_file.get());
     warn_if_failed();
 }
 
 void erasure_record::write(const run& r)
 {
-    d_file << r.time_ms << ',' << r.session << ',' << r.first << ',' << r.count << ','
-           << r.erased << '\n';
+    using std::to_string;
+    const uint64_t tenths = r.time_ms * 10 + 0.5; // a fraction would follow the locale
+    std::string row = to_string(tenths / 10) + '.' + to_string(tenths % 10);
+    for (uint64_t cell :
+         { uint64_t{ r.session }, r.first, r.count, uint64_t{ r.erased } })
+        row += ',' + to_string(cell);
+    if (!std::ferror(d_file.get()))
+        std::fputs((row + '\n').c_str(), d_file.get());
     warn_if_failed();
 }
 
 void erasure_record::warn_if_failed()
 {
-    if (!d_file && d_warn)
+    if (std::ferror(d_file.get()) && d_warn)
         std::exchange(d_warn, nullptr)(fault() + " It ends here.");
 }
 

@@ -4,7 +4,8 @@
 
 #include <chrono>
 #include <cstdint>
-#include <fstream>
+#include <cstdio>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,8 @@ class erasure_record
 {
 public:
     /*!
-     * Replaces the file. Throws std::invalid_argument with the cause if it cannot.
+     * Replaces the file, unless it is an output that the process already has, such as
+     * /dev/stdout. Throws std::invalid_argument with the cause if it cannot.
      *
      * If writing fails later, the record ends there, and \p warn is told once.
      */
@@ -45,7 +47,7 @@ private:
 
     const std::string d_path;
     notices::sink d_warn;
-    std::ofstream d_file;
+    const std::unique_ptr<FILE, int (*)(FILE*)> d_file;
     const std::chrono::steady_clock::time_point d_start;
     std::vector<run> d_open; //!< the latest run of each session, the oldest session first
     double d_flush_ms = 0;

@@ -14,11 +14,14 @@ constexpr double never = std::numeric_limits<double>::infinity();
 class caller_clock
 {
 public:
+    //! Some 3,000 years. Far beyond it, adding a millisecond would not move the time.
+    static constexpr double farthest_ms = 1e14;
+
     double now() const { return d_now; }
 
     void set(double now_ms)
     {
-        if (!std::isfinite(now_ms) || now_ms < d_now)
+        if (!(std::abs(now_ms) <= farthest_ms) || now_ms < d_now)
             refuse(now_ms);
         d_now = now_ms;
     }
@@ -34,7 +37,8 @@ private:
     {
         throw std::invalid_argument(
             "now_ms must be finite and never go back, but is " + std::to_string(now_ms) +
-            (d_now > -never ? " after " + std::to_string(d_now) : "") + ".");
+            (d_now > -never ? " after " + std::to_string(d_now) : "") +
+            ". It counts milliseconds, up to 1e14 on either side of 0.");
     }
 
     double d_now = -never;

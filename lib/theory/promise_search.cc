@@ -45,14 +45,4 @@ std::optional<promise_search::slots> promise_search::sample(slots erased, size_t
     return erased;
 }
 
-int promise_search::delay(const slots& erased)
-{
-    constexpr int64_t work_between_checks = 10'000'000;
-    if (work() >= d_next_check) {
-        d_check_interrupt();
-        d_next_check = work() + work_between_checks;
-    }
-    return d_solver.delay_of_first(erased);
-}
-
 } // namespace gr::streamcode::theory

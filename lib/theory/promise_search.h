@@ -9,7 +9,6 @@
 #include "channels/random.h"
 #include "theory/slot_solver.h"
 
-#include <functional>
 #include <optional>
 
 namespace gr::streamcode::theory {
@@ -24,10 +23,12 @@ public:
     promise_search(const sum_table& s,
                    int frames_per_slot,
                    std::function<void()> check_interrupt)
-        : d_solver(s, frames_per_slot), d_check_interrupt(std::move(check_interrupt))
+        : d_solver(s, frames_per_slot, std::move(check_interrupt))
     {
     }
 
+    //! When the packet is recovered, or slot_solver::lost.
+    int delay(const slots& erased) { return d_solver.delay_of_first(erased); }
     bool defeats(const slots& erased) { return delay(erased) == slot_solver::lost; }
 
     /*!
@@ -42,11 +43,7 @@ public:
     int64_t work() const { return d_solver.work(); }
 
 private:
-    int delay(const slots& erased);
-
     slot_solver d_solver;
-    const std::function<void()> d_check_interrupt;
-    int64_t d_next_check = 0; //!< in units of work
     random_source d_random{ 0 };
 };
 

@@ -10,13 +10,15 @@ namespace {
 
 //! From this many unknowns on, a row is worth a call of the kernel.
 constexpr int wide = 16;
+constexpr int64_t work_between_checks = 10'000'000;
 
 size_t whole_vectors(size_t bytes) { return (bytes + 63) / 64 * 64; }
 
 } // namespace
 
-schedule_solver::schedule_solver(sum_table s)
+schedule_solver::schedule_solver(sum_table s, std::function<void()> check_interrupt)
     : d_schedule(std::move(s)),
+      d_check_interrupt(std::move(check_interrupt)),
       d_period(d_schedule.period()),
       d_reach(d_schedule.reach()),
       d_memory(std::max(d_reach, d_schedule.tau())),
@@ -97,6 +99,10 @@ bool schedule_solver::read_equation(int place)
 
 void schedule_solver::add_equation()
 {
+    if (d_work > d_checked_work + work_between_checks && d_check_interrupt) {
+        d_checked_work = d_work;
+        d_check_interrupt();
+    }
     uint8_t* const fresh = d_equation.data();
     for (int c = 0; c < d_width; c++)
         if (fresh[c] != 0 && d_columns[c].leads)

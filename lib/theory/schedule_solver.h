@@ -4,6 +4,8 @@
 #include "gf/kernel.h"
 #include "theory/sum_table.h"
 
+#include <functional>
+
 namespace gr::streamcode::theory {
 
 /*!
@@ -24,7 +26,8 @@ public:
     std::vector<int64_t> settled;
     std::vector<int16_t> delays; //!< or lost, for each of them
 
-    explicit schedule_solver(sum_table s);
+    //! \p check_interrupt is called many times a second, and may throw to end the work.
+    explicit schedule_solver(sum_table s, std::function<void()> check_interrupt = {});
 
     //! The frames before \p slot arrive, and this one does not. Slots must rise.
     void erase(int64_t slot);
@@ -58,6 +61,7 @@ private:
     void settle(int c, int16_t delay);
 
     const sum_table d_schedule;
+    const std::function<void()> d_check_interrupt;
     const int d_period, d_reach, d_memory;
     const size_t d_row_bytes;
     const gf::kernel& d_kernel = gf::active_kernel();
@@ -67,7 +71,7 @@ private:
     std::vector<int> d_columns_by_slot;
     int d_ring_mask = 1;
     aligned_bytes d_equation; //!< zeros between calls
-    int64_t d_now = 0, d_work = 0;
+    int64_t d_now = 0, d_work = 0, d_checked_work = 0;
 };
 
 } // namespace gr::streamcode::theory

@@ -9,8 +9,10 @@ constexpr size_t remembered_clusters = 1 << 17;
 
 } // namespace
 
-slot_solver::slot_solver(const sum_table& s, int frames_per_slot)
-    : d_frames(s),
+slot_solver::slot_solver(const sum_table& s,
+                         int frames_per_slot,
+                         std::function<void()> check_interrupt)
+    : d_frames(s, std::move(check_interrupt)),
       d_frames_per_slot(frames_per_slot),
       d_tau(s.tau() / frames_per_slot),
       d_reach(s.reach() / frames_per_slot),

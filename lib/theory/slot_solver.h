@@ -23,7 +23,9 @@ public:
     std::vector<int16_t> delays; //!< or lost, for each of them
 
     //! \p frames_per_slot is 1 or the period.
-    slot_solver(const sum_table& s, int frames_per_slot);
+    slot_solver(const sum_table& s,
+                int frames_per_slot,
+                std::function<void()> check_interrupt = {});
 
     //! Of the slots before \p end, these rising ones are erased and the others arrive.
     void advance(const int64_t* erased, size_t count, int64_t end);

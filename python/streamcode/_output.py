@@ -5,8 +5,11 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 import stat
+import sys
 from collections.abc import Iterator
+from typing import BinaryIO
 
 from ._text import FilePath
 
@@ -15,7 +18,7 @@ def write_whole(path: FilePath, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one as it was."""
     with _blaming(path):
         if _is_stream(path):
-            with open(path, "wb") as stream:
+            with open_to_append(path) as stream:
                 stream.write(data)
         else:
             with _draft(path, data) as draft:
@@ -42,15 +45,34 @@ def check_writable(path: FilePath) -> None:
             with _draft(path, b"\n"):
                 pass
         elif not stat.S_ISFIFO(os.stat(path).st_mode):  # to close a pipe would end its reader
-            with open(path, "ab", buffering=0) as stream:
-                stream.write(b"")
+            with open_to_append(path) as stream:
+                os.write(stream.fileno(), b"")
+
+
+def open_to_append(path: FilePath) -> BinaryIO:
+    """What this process already writes to is not opened again, so that both keep one position."""
+    if (descriptor := own_descriptor(path)) is None:
+        return open(path, "ab")
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    return open(descriptor, "wb", closefd=False)
+
+
+def own_descriptor(path: FilePath) -> int | None:
+    """Return N for /dev/fd/N, and 1 or 2 for any name of standard output or standard error."""
+    named = re.fullmatch(r"/(?:dev|proc/\w+)/fd/(\d{1,9})", os.fsdecode(os.path.abspath(path)))
+    for descriptor in [int(named[1])] if named else [1, 2]:
+        with contextlib.suppress(OSError):
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _is_stream(path: FilePath) -> bool:
     """Whether it cannot be replaced: a device, a pipe, or whatever /dev/stdout stands for."""
     if os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
         return True
-    return os.path.exists(path) and not os.path.isfile(path)
+    return os.path.exists(path) and (not os.path.isfile(path) or own_descriptor(path) is not None)
 
 
 @contextlib.contextmanager

@@ -6,6 +6,8 @@ import bisect
 import itertools
 import math
 
+import numpy as np
+
 from .. import _checks
 from .._native import schedule_theory
 from ..codes.code import Code
@@ -93,6 +95,17 @@ class PromiseSearch:
     @property
     def work(self) -> int:
         return self._search.work()
+
+    def is_beyond(self, work: float) -> bool:
+        """Guess quickly whether `exhaust` needs more, if erasures cost alike wherever they lie."""
+        by_last_slot, needed = np.eye(1, self._tau + 1)[0], 0.0  # the patterns of one size
+        for count in range(1, self._a + 1):
+            before, wait = self.work, self._search.delay(range(count))
+            if (needed := needed + by_last_slot.sum() * (self.work - before)) > work:
+                return True
+            by_last_slot = np.cumsum(by_last_slot) - by_last_slot
+            by_last_slot[wait + 1 :] = 0
+        return False
 
     def exhaust(self, work: float) -> Verdict | None:
         """Try every burst, and then every scattered pattern. None if those take more work."""

@@ -101,6 +101,7 @@ void bind_schedule_theory(py::module_& parent)
         .def(py::init([](const sum_table& s, int frames_per_slot) {
             return new promise_search(s, frames_per_slot, raise_if_interrupted);
         }))
+        .def("delay", &promise_search::delay, unlocked)
         .def("defeats", &promise_search::defeats, unlocked)
         .def("search", &promise_search::search, unlocked)
         .def("sample", &promise_search::sample, unlocked)

@@ -53,4 +53,4 @@ def run(options: argparse.Namespace) -> int:
     else:
         shared.refuse_flags(options, ONLY_SLOTS, "--traffic")
         advice = plan_traffic.run(options)
-    return int(options.target_loss is not None and advice.goal.is_missed(advice.choice))
+    return int(advice.goal.is_missed(advice.choice))

@@ -57,7 +57,7 @@ def play(traffic: Traffic, seconds: float | None) -> Iterator[tuple[float, int]]
         zip((traffic.times_ms + lap * period_ms).tolist(), sizes, strict=True)
         for lap in (range(1) if seconds is None else itertools.count())
     )
-    end_ms = math.inf if seconds is None else 1000 * seconds - 1e-6
+    end_ms = math.inf if seconds is None else max(1000 * seconds - 1e-6, 1e-9)
     return itertools.takewhile(lambda each: each[0] < end_ms, itertools.chain.from_iterable(laps))
 
 

@@ -9,6 +9,8 @@ from ... import _checks
 NEVER = math.inf
 NOMINAL_HEADER_BYTES = 16
 """The overhead allows each datagram this much for its header."""
+FARTHEST_MS = 1e14
+"""Some 3,000 years. Far beyond it, adding a millisecond would not move the time."""
 
 
 class Clock:
@@ -17,9 +19,12 @@ class Clock:
 
     def set(self, now_ms: float) -> None:
         now_ms = _checks.real("now_ms", now_ms)
-        if not math.isfinite(now_ms) or now_ms < self.now:
+        if not abs(now_ms) <= FARTHEST_MS or now_ms < self.now:
             after = f" after {self.now}" if self.now > -NEVER else ""
-            raise ValueError(f"now_ms must be finite and never go back, but is {now_ms}{after}.")
+            raise ValueError(
+                f"now_ms must be finite and never go back, but is {now_ms}{after}. It counts "
+                "milliseconds, up to 1e14 on either side of 0."
+            )
         self.now = now_ms
 
     def appointment(self, due: float) -> float | None:
