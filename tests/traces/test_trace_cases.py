@@ -1,6 +1,7 @@
 """Logs that invite a wrong guess: each is read rightly, or refused with its cause."""
 
 import json
+import re
 import struct
 from pathlib import Path
 
@@ -31,6 +32,10 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("gps_flag.csv", 0, 8, None),
         ("delays_minus_one.txt", 4, 40, None),
         ("erasures.g192", 35, 500, None),
+        ("speed_column.txt", 0, 300, pytest.approx(19, abs=2)),
+        ("fping_late_timeout.txt", 1, 40, None),
+        ("fping_summary.txt", 3, 30, None),
+        ("ping_space.txt", 2, 20, None),
     ],
 )
 def test_a_log_is_read(name, lost, packets, rate):
@@ -166,5 +171,74 @@ def test_times_with_a_unit_keep_the_rate(row, reading):
     assert (found.lost, found.packets, found.packet_rate) == (4, 12, 50)
 
 
-def test_traffic_may_have_units_too(tmp_path):
-    assert read_traffic(written(tmp_path, lines(f"{n / 50} s,160" for n in range(9)))).rate == 50
+@pytest.mark.parametrize("name", ["speed (m/s)", "speed_m_s", "stall_ms", "gps_time", "speed"])
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_column_of_something_else_is_not_the_trace(name, kind, load):
+    rows = [(20 + n % 3, kind(0 if lost else 5 + n * 7 % 5)) for n, lost in enumerate(PATTERN)]
+    assert load(lines([f"delay,{name}", *(f"{rtt},{other}" for rtt, other in rows)])) == [0] * 12
+    numbered = (f"{n},{other}" for n, (_, other) in enumerate(rows))
+    assert load(lines([f"seq,{name}", *numbered])) == [0] * 12
+
+
+@pytest.mark.parametrize(
+    "text", ["0 4\n1 3\n", "a,b\n7,1\n5,0\n", lines(["rtt,moving", *(f"9,{x}" for x in PATTERN)])]
+)
+def test_a_table_that_does_not_tell_is_refused(text, load):
+    with pytest.raises(ValueError, match="not clear which of its columns"):
+        load(text)
+
+
+@pytest.mark.parametrize("late", [0, 1, 5])
+def test_only_a_count_that_begins_again_is_a_new_run_of_fping(late, load):
+    order = [*(n for n in range(9) if n != late), late, 9, 9, 10, 11]
+    run = lines(f"h : [{n}], {'timed out' if PATTERN[n] else '64 bytes, 2 ms'}" for n in order)
+    summary = "h : " + " ".join("-" if lost else "120" for lost in PATTERN) + "\n"
+    assert load(run) == load(summary) == load(run + summary) == PATTERN
+    assert load(2 * run) == load(2 * summary) == 2 * PATTERN
+
+
+@pytest.mark.parametrize(
+    ("header", "devices"),
+    [
+        ("dst,src", ["2,2", "2,1"]),
+        ("dst,src", ["1,2", "2,2", "2,1"]),
+        ("port,dev_addr", ["2,2", "2,3"]),
+        ("net,id", ["2,7", "2,8", "3,9"]),
+    ],
+)
+def test_each_stream_that_a_refusal_offers_is_one_device(header, devices, load):
+    rows = (f"{it},{n + 100 * i}" for n in ARRIVED for i, it in enumerate(devices))
+    text = lines([f"{header},seq", *rows])
+    with pytest.raises(ValueError, match=f"holds {len(devices)} streams") as refusal:
+        load(text)
+    assert load(text, stream=str(refusal.value).split('"')[-2]) == PATTERN
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "units"),
+    [
+        ("", "{s} s,160", "seconds bytes"),
+        ("", "{s:.9f}\t160", "seconds bytes"),
+        ("", "{s},160", "seconds bytes"),
+        ("", "{ms}.5,160", "milliseconds bytes"),
+        ("", "1700000000.{ms:03}\t160", "seconds bytes"),
+        ("", "1700000000{ms:03}\t160", "milliseconds bytes"),
+        ("time (s),size (bits)", "{s},1280", "seconds bits"),
+        ("time,size\nms,bit", "{ms},1280", "milliseconds bits"),
+        ("speed (m/s),timestampMs,len [B]", "{s},{ms}.5,160", "milliseconds bytes"),
+    ],
+)
+def test_traffic_says_which_units_it_took(header, row, units, tmp_path):
+    rows = (row.format(s=n / 50, ms=20 * n) for n in range(9))
+    traffic = read_traffic(written(tmp_path, lines([header, *rows])))
+    assert (traffic.rate, set(traffic.sizes)) == (pytest.approx(50, rel=1e-4), {160})
+    assert re.findall(r'" in (\w+)', traffic.source) == units.split()
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [("", "seconds or ms"), ("time (min),size", "time_ms"), ("time,size_kB", "bytes or bits")],
+)
+def test_traffic_of_an_unknown_unit_is_refused(header, cause, tmp_path):
+    with pytest.raises(ValueError, match=cause):
+        read_traffic(written(tmp_path, lines([header, *(f"{n / 2},16" for n in range(9))])))

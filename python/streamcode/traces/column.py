@@ -83,7 +83,7 @@ class Column:
 
     @cached_property
     def is_whole(self) -> np.ndarray:
-        return (self.values >= 0) & (self.values <= 2.0**64) & (self.values == self.values.round())
+        return (self._numbers == self._numbers.round().clip(0, 2.0**64))[self.codes]
 
     @cached_property
     def is_blank(self) -> np.ndarray:

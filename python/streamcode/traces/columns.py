@@ -10,7 +10,7 @@ from . import names, times, totals
 from .column import FAILURES, PERHAPS, PLAINLY, Column
 from .kinds import IF_SEQUENCE, MOSTLY, has_delays, has_outcomes, read_column, says_lost
 from .reading import Choices, Found, listed
-from .sequence import from_slots, guess_wrap, unwrap
+from .sequence import from_slots, unwrap
 from .streams import join_sessions, one_stream
 
 OPTIONS = ("kind", "column", "wrap", "stream")
@@ -61,6 +61,8 @@ def _guess(columns: Sequence[Column], kind: str | None) -> Column:
     integers = [each for each in columns if each.is_whole.mean() > MOSTLY]
     rising = [each for each in integers if times.rises(each.values) and not times.is_time(each)]
     delays = [each for each in columns if each not in flags + counters and has_delays(each)]
+    named = [each for each in delays if names.DELAY.search(each.name)]
+    delays = named or delays
     marked = [each for each in delays if times.absent(each, zero=not (skipping or varying)).any()]
 
     # The best evidence comes first. The first rank that has any column must have only one.
@@ -75,38 +77,33 @@ def _guess(columns: Sequence[Column], kind: str | None) -> Column:
         rivals = [each for each in skipping if names.SEQUENCE.search(each.name)]
         flagged = [each for each in lost if each in varying]
         # Numbers that never skip may just count the rows, while words tell the losses.
-        plain = counters or integers
-        labels = any(_has_labels(each) for each in columns if each not in plain)
+        plain = counters or rising
+        labels = any(_has_labels(each) for each in columns if each not in counters + integers)
+        # Where each row has a delay, a flag of an unknown name may tell of anything.
+        rival_delays = [] if any(names.FLAG.search(each.name) for each in varying) else named
         is_counted = any(
             names.SEQUENCE.search(each.name) or each.counting >= PLAINLY for each in skipping
         )
         ranks = [
             flagged and flagged + rivals,
-            [each for each in marked if names.DELAY.search(each.name)][:1],
+            marked[:1] if named else [],
             skipping if is_counted else [],
             lost,
-            varying and flags,
+            varying and flags + rival_delays,
             [each for each in marked if each.name or not flags][:1],
             [each for each in flags if not counters or names.RECEIVED.search(each.name)],
         ]
         doubtful = skipping if counters else list(filter(_skips, rising))
-        if not any(ranks) and len(doubtful) == 1 < len(plain):
+        if not any(ranks) and len(doubtful) == 1 < len(counters or integers):
             raise ValueError(
                 f'Its column "{doubtful[0].label}" rises, but seldom by 1, so it may hold times. '
                 + IF_SEQUENCE
             )
-        ranks.append([] if labels and not any(map(_skips, plain)) else plain)
-        ranks.append([] if labels else delays)
-    if (
-        not kind
-        and not flags + delays + counters
-        and integers
-        and all(map(times.is_date, integers))
-    ):
-        raise ValueError(
-            "Its only numbers are timestamps. It has no packets, as when a measurement failed."
-        )
-    if len(best := next(filter(None, ranks), [])) == 1:
+        ranks += [[] if labels and not any(map(_skips, plain)) else plain, [] if labels else delays]
+    if integers and all(map(times.is_date, integers)) and not (kind or flags + delays + counters):
+        raise ValueError("Its only numbers are timestamps, as when a measurement failed.")
+    best = next(filter(None, ranks), [])
+    if len(best) == 1 and (kind or len(best[0]) > 2 or names.KNOWN.search(best[0].name)):
         return best[0]
     if not flags + skipping + marked:
         totals.refuse_stated_loss(columns)
@@ -141,12 +138,12 @@ def _has_labels(column: Column) -> bool:
     return len(words) + (not is_word.all()) > 1 and len(words) <= max(2, len(column) // 4)
 
 
-def _steps(column: Column) -> np.ndarray:
-    return np.diff(column.values[column.is_whole])
+def _has_blanks(column: Column) -> bool:
+    return bool((times.absent(column, False) if times.is_time(column) else column.is_blank).any())
 
 
 def _skips(column: Column) -> bool:
-    return bool((_steps(column) > 1).any())
+    return bool((np.diff(column.values[column.is_whole]) > 1).any())
 
 
 def _counters(columns: Sequence[Column]) -> list[Column]:
@@ -165,8 +162,7 @@ def _counters(columns: Sequence[Column]) -> list[Column]:
 def _by_number(found: Found, counter: Column, seconds: np.ndarray | None) -> Found:
     """Rows may be missing, repeated or out of order, and one with no number is no packet."""
     rows = counter.is_whole
-    numbers = counter.values[rows].astype(np.uint64)
-    slots = unwrap(numbers, guess_wrap(numbers, counter.lines[rows]))
+    slots = unwrap(counter.values[rows].astype(np.uint64), None, counter.lines[rows])
     whole = from_slots(slots, None if seconds is None else seconds[rows], ~found.erased[rows])
     return whole._replace(kind=found.kind, column=found.column)
 
@@ -178,11 +174,8 @@ def _passed_over(found: Found, others: Sequence[Column]) -> list[str]:
     elif found.erased.any():
         signs = [(each, "has flags") for each in others if _has_flags(each) and _varies(each)]
     else:
-        signs = [
-            (each, "has blanks")
-            for each in others
-            if each.is_blank.any() and np.isfinite(each.values).any()
-        ]
+        numeric = (each for each in others if np.isfinite(each.values).any())
+        signs = [(each, "has blanks") for each in numeric if _has_blanks(each)]
     return [
         f'The column "{column.label}" {sign}, and is not counted. If it tells the losses, set '
         f"column to it{' and kind to time' if sign == 'has blanks' else ''}."

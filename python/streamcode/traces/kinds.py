@@ -7,7 +7,7 @@ import numpy as np
 from . import names, times
 from .column import BITS, FAILURES, OUTCOMES, PLAINLY, Column, whole_number
 from .reading import Choices, Found, packet_rate
-from .sequence import from_slots, guess_wrap, recounts, unwrap
+from .sequence import from_slots, recounts, unwrap
 
 MOSTLY = 0.75
 IF_SEQUENCE = 'If these are sequence numbers, set kind to "sequence".'
@@ -50,7 +50,8 @@ def has_delays(column: Column) -> bool:
         return False
     rest = column.rows(~absent)
     if column.name:
-        return not rest.is_flag.all()
+        is_clock = times.rises(rest.values) or times.clock([rest]) is not None
+        return not rest.is_flag.all() and (is_clock or bool(times.BARE_NAME.fullmatch(column.name)))
     looks_so = not rest.is_whole.all() or (column.values == -1).any()
     # In a table, numbers that reach down to 0 and -1 may as well be signal levels.
     in_doubt = 0 in column.values and (column.place is not None or -1 not in column.values)
@@ -120,9 +121,7 @@ def _flags(column: Column, kind: str) -> np.ndarray:
         column.refuse(lengths > 1, "one 0 or 1")
     if lengths.max() == 1:
         return column.each(lambda cell: as_bits(cell) == lost)
-    return np.frombuffer("".join(column.each(as_bits, object)).encode(), dtype=np.uint8) == ord(
-        lost
-    )
+    return np.frombuffer("".join(column.each(as_bits, object)).encode(), np.uint8) == ord(lost)
 
 
 def _no_time(column: Column) -> np.ndarray:
@@ -153,7 +152,7 @@ def _from_numbers(
     numbers = _numbers(column)
     if len(numbers) > 2 and (numbers == numbers[0]).all():
         raise ValueError(f"Its numbers are all {numbers[0]}, so they are no sequence numbers.")
-    slots = unwrap(numbers, guess_wrap(numbers, column.lines) if wrap is None else wrap)
+    slots = unwrap(numbers, wrap, column.lines)
     found = from_slots(slots, seconds)
     if doubt and (cause := _absurdity(column, slots, found.erased.mean())):
         raise ValueError(

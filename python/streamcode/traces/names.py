@@ -18,12 +18,14 @@ STREAM = _name(
 )
 SESSION = re.compile("session|dev_?addr")
 """A stream that has this may restart its counter whenever this changes."""
-SIZE = _name("byte|size", "len|length")
+SIZE = _name("byte|size", "len|length|bits")
+RATE = re.compile(r"(/|per)[ _]?[mun]?s(ec(ond)?)?(?![a-z])")
+OTHER_UNIT = _name(r"[(\[]", "min(ute)?s?|h|hours?|days?|ticks?|samples?|[kmg]i?(b|bits?|bytes?)")
 PACKETS = re.compile("pkts?|packets|datagrams|frames|count|total")
 _FILLING = rf"(?:[\W_]|{PACKETS.pattern}|num|unique)*"
 COUNT = re.compile(rf"(.*\.)?{_FILLING}(recv|rcvd?|received|rx|se?nt|tx|transmitted){_FILLING}")
 """A whole name such as pktRecv, rx_packets or sent."""
-MARKER = re.compile("marker")
+MARKER, FLAG = re.compile("marker"), re.compile("flag|err|fail|^$")
 
 CLOCK = _name("time(?!d?.?out)|stamp|epoch|date|zeit", "t|ts|[mun]?s|sec(ond)?s?")
 EVENT = _name("arriv|rec[ev]", "rx|tx|sen[dt]")

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._text import as_text
 from .reading import Choices, Found
-from .sequence import from_slots, guess_wrap, unwrap
+from .sequence import from_slots, unwrap
 from .source import LOG_LIMIT_MIB
 from .streams import choose
 from .times import past_midnight, time_of_day
@@ -43,7 +43,7 @@ class Run:
 
 
 def recognises(head: bytes, text: str) -> bool:
-    text = re.sub(r"(?m)^[ \t]*(#|%|//).*", "", text.lower())
+    text = re.sub(r"(?m)^[ \t]*(#|%|//).*", "", plain(text))
     is_numbered = re.search(r"icmp_[sr]eq[= ]\d|: [^\s=]{1,30}=\d+ (ident=\d+ )?ttl=", text)
     is_iputils = re.search(r"\bping .{1,300} \d+\(\d+\) ", text)
     is_empty = FAILED.search(text) and not re.search(r"(?m)^\d", text)
@@ -54,7 +54,7 @@ def recognises(head: bytes, text: str) -> bool:
 
 def read(data: bytes, choices: Choices) -> Found:
     runs = [Run()]
-    for place, line in enumerate(log_lines(data), 1):
+    for place, line in enumerate(plain(as_text(data)).split("\n"), 1):
         if found := NUMBERED.search(line):
             if runs[-1].summary:
                 runs.append(Run(runs[-1].host))
@@ -73,16 +73,16 @@ def read(data: bytes, choices: Choices) -> Found:
     return join_runs(hosts, choices)._replace(format="ping log")
 
 
-def log_lines(data: bytes) -> list[str]:
-    """In lower case, and with a web page's spaces made plain."""
-    return as_text(data).lower().replace("\xa0", " ").split("\n")
+def plain(text: str) -> str:
+    """In lower case, with a web page's spaces made plain, and with none around an equals sign."""
+    return re.sub(" ?= *", "=", text.lower().replace("\xa0", " "))
 
 
 def join_runs(hosts: dict[str, list[Found]], choices: Choices) -> Found:
     """Return the runs to one host, end to end."""
     erased = {host: np.concatenate([run.erased for run in runs]) for host, runs in hosts.items()}
     if not erased or erased[host := choose(erased, choices.stream)].all():
-        raise ValueError("It is the log of a ping that got no reply, so it tells of no link.")
+        raise ValueError("It is a ping log with no reply, or none in a form that is known.")
     longest = max(hosts[host], key=lambda run: len(run.erased))
     warnings = tuple(warning for run in hosts[host] for warning in run.warnings)
     return longest._replace(erased=erased[host], stream=host[:160], warnings=warnings[:1])
@@ -100,9 +100,7 @@ def _read_run(run: Run, wrap: int | None) -> Found:
     is_whole = run.first is not None or len(run.packets) >= received > 0 or not run.packets
     packets = ([(first, False, math.nan, 0)] if is_whole else []) + run.packets
     numbers, answered, seconds, lines = map(np.array, zip(*packets, strict=True))
-    if wrap is None:
-        wrap = WRAP if is_whole else guess_wrap(numbers, lines)
-    slots = unwrap(numbers, wrap)
+    slots = unwrap(numbers, WRAP if wrap is None and is_whole else wrap, lines)
     if is_whole and slots.max() < sent - 1:
         slots, answered = np.append(slots, sent - 1), np.append(answered, False)
         seconds = np.append(seconds, math.nan)

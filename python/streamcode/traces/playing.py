@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .traffic import LARGEST_DATAGRAM, Traffic, read_traffic
+from .traffic import LARGEST_DATAGRAM, Traffic, in_order, read_traffic
 from .typical_traffic import TYPICAL
 
 SMALLEST_DATAGRAM = 8
@@ -74,5 +74,4 @@ def _from_rows(times_ms: np.ndarray, sizes: np.ndarray) -> Traffic:
         raise ValueError("The traffic's times must be finite, and span at least a millisecond.")
     if not ((sizes >= 0) & (sizes <= LARGEST_DATAGRAM) & (sizes % 1 == 0)).all():
         raise ValueError(f"The traffic's sizes must be whole, and from 0 to {LARGEST_DATAGRAM:,}.")
-    order = np.argsort(times_ms, kind="stable")
-    return Traffic(times_ms[order] - times_ms.min(), sizes[order].astype(int), "a table")
+    return in_order(times_ms, sizes, "a table")

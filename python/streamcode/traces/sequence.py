@@ -29,8 +29,9 @@ def from_slots(
     return Found(erased, "sequence", packet_rate=rate)
 
 
-def unwrap(numbers: np.ndarray, wrap: int) -> np.ndarray:
-    """Return each number's slot, with the first at 0. A wrap of 0 is none."""
+def unwrap(numbers: np.ndarray, wrap: int | None, lines: np.ndarray | None = None) -> np.ndarray:
+    """Return each number's slot, with the first at 0. A wrap of 0 is none, and None is a guess."""
+    wrap = _guess_wrap(numbers, lines) if wrap is None and lines is not None else wrap
     if wrap and int(numbers.max()) >= wrap:
         raise ValueError(f"It holds the sequence number {numbers.max()}, but wrap is {wrap}.")
     steps = _steps(numbers)
@@ -62,7 +63,7 @@ def recounts(slots: np.ndarray, least_fall: int) -> np.ndarray:
     return falls[[runs_on(start) for start in falls]]
 
 
-def guess_wrap(numbers: np.ndarray, lines: np.ndarray) -> int:
+def _guess_wrap(numbers: np.ndarray, lines: np.ndarray) -> int:
     """Return the modulus that explains every long step back, or 0 if there is no such step."""
     top = int(numbers.max())
     modulus = 1 << top.bit_length()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from . import names
 from .column import Column, distinct, whole_number
 from .reading import Choices, Found, listed
-from .sequence import from_slots, guess_wrap, unwrap
+from .sequence import from_slots, unwrap
 
 SSRC = re.compile(r"0x[0-9a-f]{8}")
 
@@ -33,21 +33,26 @@ def read_stream(streams: Mapping[str, Arrivals], choices: Choices) -> Found:
 
 def one_stream(columns: Sequence[Column], wanted: int | str | None) -> tuple[str, Sequence[Column]]:
     """Return the name and the rows of one stream, if a column tells several apart."""
-    splits = list(_splits(columns, wanted is not None))
-    if not splits and wanted is not None:
-        raise ValueError("No column of it names streams, so stream does not apply.")
-    if not splits:
+    if not (splits := _splits(columns, wanted is not None)):
+        if wanted is not None:
+            raise ValueError("No column of it names streams, so stream does not apply.")
         return "", columns
-    streams = next(
-        (each for each in splits if wanted is None or _matches(each, str(wanted))), splits[0]
-    )
+    streams = next((each for each in splits if _matches(each, wanted)), splits[0])
     name = choose(streams, wanted)
-    return name, [column.rows(streams[name]) for column in columns]
+    columns = [column.rows(streams[name]) for column in columns]
+    for still_mixed in _splits(columns, False)[:1]:
+        choose(still_mixed, None)
+    return name, columns
 
 
-def _splits(columns: Sequence[Column], is_asked: bool) -> Iterator[dict[str, np.ndarray]]:
-    """Yield the rows of each stream, for each column that may name streams. Sessions come last."""
+def _splits(columns: Sequence[Column], is_asked: bool) -> list[dict[str, np.ndarray]]:
+    """Return the rows of each stream by each possible key, first by that which parts them best."""
     keys = sorted(columns, key=lambda key: bool(names.SESSION.search(key.name)))
+    if len(parts := [key for key in columns if names.STREAM.search(key.name)]) > 1:
+        cells = zip(*(key.each(str, object) for key in parts), strict=True)
+        words, codes = distinct(list(map(" ".join, cells)))
+        keys.append(Column(" ".join(key.name for key in parts), words, codes, keys[0].lines))
+    splits = []
     for key in keys if len(columns) > 1 else ():
         is_named = bool(names.STREAM.search(key.name) or SSRC.fullmatch(key.words[key.codes[0]]))
         words, groups = distinct(key.words)
@@ -56,11 +61,10 @@ def _splits(columns: Sequence[Column], is_asked: bool) -> Iterator[dict[str, np.
         starts = np.flatnonzero(np.diff(groups[order])) + 1
         if len(starts) >= len(key) / 2 or not (is_asked or (starts.size and not _sessions(key))):
             continue
-        if (is_named and is_asked) or _untangles(key, order, columns, is_named):
+        if (merit := _untangled(key, order, columns, is_named)) or (is_named and is_asked):
             found = {words[groups[rows[0]]]: rows for rows in np.split(order, starts)}
-            found.pop("", None)
-            if found:
-                yield found
+            splits.append((merit, {name: rows for name, rows in found.items() if name.strip()}))
+    return [found for _, found in sorted(splits, key=lambda split: -split[0]) if found]
 
 
 def join_sessions(columns: Sequence[Column], choices: Choices) -> tuple[Sequence[Column], Choices]:
@@ -73,16 +77,11 @@ def join_sessions(columns: Sequence[Column], choices: Choices) -> tuple[Sequence
         for rows in (rows[counter.is_whole[rows]] for rows in sessions):
             if rows.size:
                 numbers = counter.values[rows].astype(np.uint64)
-                wrap = choices.wrap
-                own = unwrap(
-                    numbers, guess_wrap(numbers, counter.lines[rows]) if wrap is None else wrap
-                )
+                own = unwrap(numbers, choices.wrap, counter.lines[rows])
                 slots[rows] = own - own.min() + end
                 end = slots[rows].max() + 1
         old = (counter.words[code] for code in counter.codes)
-        words, codes = distinct(
-            [cell if n < 0 else str(n) for n, cell in zip(slots, old, strict=True)]
-        )
+        words, codes = distinct([it if n < 0 else str(n) for n, it in zip(slots, old, strict=True)])
         return replace(counter, words=words, codes=codes)
 
     def is_counter(column: Column) -> bool:
@@ -103,8 +102,8 @@ def _sessions(key: Column) -> list[np.ndarray]:
     return np.split(np.arange(len(key)), starts) if in_turn else []
 
 
-def _untangles(key: Column, order: np.ndarray, columns: Sequence[Column], is_named: bool) -> bool:
-    """Whether some column counts up by one more often when the rows are in this order."""
+def _untangled(key: Column, order: np.ndarray, columns: Sequence[Column], is_named: bool) -> int:
+    """How often a counter goes up by one when the rows are in this order; 0 if that is no gain."""
     counters = [each for each in columns if names.SEQUENCE.search(each.name)] or columns[:8]
     for values in (each.values for each in counters if each is not key and not each.is_flag.all()):
         steps = np.diff(values[np.isfinite(values)])
@@ -113,15 +112,13 @@ def _untangles(key: Column, order: np.ndarray, columns: Sequence[Column], is_nam
         is_tangled = (steps < -16).sum() > 2 and apart > mixed
         is_broken = apart > mixed or (apart == mixed and ((steps < 0) | (steps > 100)).any())
         if apart > len(steps) / 2 and (is_tangled or (is_named and is_broken)):
-            return True
-    return False
+            return int(apart)
+    return 0
 
 
 def choose(streams: Mapping[str, Sized], wanted: int | str | None, option: str = "stream") -> str:
     """Return the name that is `wanted`, or else the only one that has all of its words."""
-    asked = "" if wanted is None else str(wanted).lower()
-    matches = [name for name in streams if name.lower() == asked] or _matches(streams, asked)
-    if len(matches) == 1:
+    if len(matches := _matches(streams, wanted)) == 1:
         return matches[0]
     shown = sorted(matches or streams, key=lambda name: -len(streams[name]))
     words = (word for word in shown[0].split() if re.search(r"\d", word))
@@ -133,15 +130,15 @@ def choose(streams: Mapping[str, Sized], wanted: int | str | None, option: str =
     )
 
 
-def _matches(streams: Mapping[str, Sized], asked: str) -> list[str]:
-    wanted = set(map(_value, asked.lower().split()))
-    return [name for name in streams if wanted <= _words(name.lower())]
+def _matches(streams: Mapping[str, Sized], wanted: int | str | None) -> list[str]:
+    asked = "" if wanted is None else str(wanted).lower()
+    words, exact = set(map(_value, asked.split())), [it for it in streams if it.lower() == asked]
+    return exact or [name for name in streams if words <= _words(name.lower())]
 
 
 def _words(name: str) -> set[int | str]:
     """An address and its port count together, and each alone."""
-    parts = (part for word in name.split() for part in (word, *word.rsplit(":", 1)))
-    return set(map(_value, parts))
+    return {_value(part) for word in name.split() for part in (word, *word.rsplit(":", 1))}
 
 
 def _value(word: str) -> int | str:

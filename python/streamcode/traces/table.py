@@ -30,10 +30,8 @@ def recognises(head: bytes, text: str) -> bool:
 def read(data: bytes, choices: Choices) -> Found:
     rows = split_rows(as_text(data), thousands=choices.column is None)
     if choices.column == "all" or (choices.column is None and _is_one_list(rows)):
-        found = columns.read_columns(
-            [times.without_units(_as_list(rows))], replace(choices, column=None)
-        )
-        return found._replace(format="list")
+        column = times.without_units(_as_list(rows))
+        return columns.read_columns([column], replace(choices, column=None))._replace(format="list")
     if rows.ragged and choices.column is None:
         raise ValueError(f"{rows.ragged} Give every row the same cells.")
     found = columns.read_columns(as_columns(rows), choices)._replace(format="table")

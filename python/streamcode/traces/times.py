@@ -23,6 +23,7 @@ UNITS = {
 }
 UNIT = f"(?:{'|'.join(UNITS)})"
 WITH_UNIT = re.compile(rf"([-+]?\d{{1,20}}(?:[.,]\d{{1,20}})?)\s?({UNIT})")
+BARE_NAME = re.compile(rf"(time|zeit|t)?[\W_]*{UNIT}?\W*")
 EPOCH = (1.2e9, 2.2e9)
 """The seconds since 1970 of a date between 2008 and 2039."""
 SPREADSHEET_DAYS = (39_500, 51_000)
@@ -54,10 +55,8 @@ def without_units(column: Column) -> Column:
         digits, scale = cell[1].replace(",", "."), seconds_in(cell[2]) / seconds_in(common)
         return digits if scale == 1 or digits.startswith("-") else str(float(digits) * scale)
 
-    pairs = zip(cells, column.words, strict=True)
-    return replace(
-        column, words=[plain(cell) if cell else word for cell, word in pairs], unit=common
-    )
+    words = [plain(cell) if cell else word for cell, word in zip(cells, column.words, strict=True)]
+    return replace(column, words=words, unit=common)
 
 
 @functools.cache
@@ -70,16 +69,15 @@ def clock(columns: Sequence[Column]) -> np.ndarray | None:
     for column in columns:
         named = is_time(column) and not names.DELAY.search(column.name)
         if (named or not column.name) and not names.INTERVAL.search(column.name):
-            if (seconds := seconds_of(column)) is None:
-                continue
-            if rises(seconds := np.where(absent(column), np.nan, seconds)):
+            found = seconds_of(column)
+            if found and rises(seconds := np.where(absent(column), np.nan, found[0])):
                 return seconds
     return None
 
 
 def is_time(column: Column) -> bool:
     name = column.name
-    if names.SEQUENCE.search(name) or names.LOST.search(name):
+    if names.SEQUENCE.search(name) or names.LOST.search(name) or names.RATE.search(name):
         return False
     if names.CLOCK.search(name) or names.DELAY.search(name) or re.fullmatch(UNIT, column.unit):
         return True
@@ -102,28 +100,28 @@ def absent(column: Column, zero: bool = True) -> np.ndarray:
     return zeros
 
 
-def seconds_of(column: Column) -> np.ndarray | None:
-    """Return its times in seconds, or None if nothing tells their unit."""
+def seconds_of(column: Column) -> tuple[np.ndarray, str] | None:
+    """Return its times in seconds and the unit that they had, or None if nothing tells that."""
     values = column.values
     if np.isnan(values).mean() > 0.5:
         if np.isfinite(of_day := column.each(time_of_day, float)).any():
-            return past_midnight(of_day)
+            return past_midnight(of_day), "times of day"
         values = column.each(lambda cell: number(cell.replace(",", ".")), float)
-    for label, (words, unit) in itertools.product((column.unit, column.name), UNITS.items()):
-        if re.search(f"(?<![a-z])({words})(?![a-z])|time({words})$", label):
-            return values * unit
-    if of_dates := _unit_of_dates(values):
-        return values * of_dates
-    if not (values % 1 > 0).any():
+    for label, words in itertools.product((column.unit, column.name), UNITS):
+        if re.search(f"(?<![a-z])({words})(?![a-z])|(time|stamp)(?!s$)({words})$", label):
+            return values * UNITS[words], words.rpartition("|")[2]
+    if dated := _unit_of_dates(values):
+        return values * UNITS[dated], dated.rpartition("|")[2]
+    if not (values % 1 > 0).any() or names.OTHER_UNIT.search(f"{column.name} {column.unit}"):
         return None
     first, last = np.nanmin(values), np.nanmax(values)
     is_days = SPREADSHEET_DAYS[0] < first < SPREADSHEET_DAYS[1] and last < first + 1
-    return values * 86_400 if is_days else values
+    return (values * 86_400, "days") if is_days else (values, "seconds")
 
 
-def _unit_of_dates(values: np.ndarray) -> float | None:
+def _unit_of_dates(values: np.ndarray) -> str | None:
     first = values[values > 0][:1].sum()
-    return next((unit for unit in UNITS.values() if EPOCH[0] < first * unit < EPOCH[1]), None)
+    return next((words for words in UNITS if EPOCH[0] < first * UNITS[words] < EPOCH[1]), None)
 
 
 def rises(values: np.ndarray) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from .._printable import printable
 from .._text import FilePath, as_text
 from . import capture, names, table, times
+from .column import Column
 from .datagrams import Capture, is_capture
 from .rows import split_rows
 from .source import Source
@@ -46,8 +49,12 @@ def read_traffic(path: FilePath, stream: int | str | None = None) -> Traffic:
             raise ValueError("Its datagrams span less than a millisecond, which tells no rate.")
     except ValueError as error:
         raise ValueError(printable(f"Cannot load the traffic {path}. {error}")) from None
+    return in_order(times_ms, sizes, printable(name))
+
+
+def in_order(times_ms: np.ndarray, sizes: np.ndarray, source: str) -> Traffic:
     order = np.argsort(times_ms, kind="stable")
-    return Traffic(times_ms[order] - times_ms.min(), sizes[order].astype(int), printable(name))
+    return Traffic(times_ms[order] - times_ms.min(), sizes[order].astype(int), source)
 
 
 def _from_capture(data: bytes, stream: int | str | None) -> Traffic:
@@ -67,19 +74,33 @@ def _from_capture(data: bytes, stream: int | str | None) -> Traffic:
 
 def _from_table(data: bytes) -> Traffic:
     columns = table.as_columns(split_rows(as_text(data)))
+    sizes = [column for column in columns if names.SIZE.search(column.name)]
+    clocks = [column for column in columns if times.is_time(column) and column not in sizes]
     if len(columns) == 2 and not any(column.name for column in columns):
-        when, size = columns
-        seconds = when.values * times.seconds_in(when.unit or "ms")
-    else:
-        sizes = (column for column in columns if names.SIZE.search(column.name))
-        clocks = ((column, times.seconds_of(column)) for column in columns if times.is_time(column))
-        try:
-            size, (when, seconds) = next(sizes), next(c for c in clocks if c[1] is not None)
-        except StopIteration:
-            raise ValueError("It must be a capture, or a table of time_ms and bytes.") from None
+        clocks, sizes = [_with_unit(columns[0])], [columns[1]]
+    timed = ((column, found) for column in clocks if (found := times.seconds_of(column)))
+    if not (sizes and (first := next(timed, None))):
+        raise ValueError("It must be a capture, or a table of time_ms and bytes, or of time_s.")
+    size, (when, (seconds, unit)) = sizes[0], first
     if np.isnan(seconds).any():
         when.refuse(np.isnan(seconds), "a time")
-    if (wrong := ~size.is_whole | (size.values > LARGEST_DATAGRAM)).any():
-        size.refuse(wrong, f"a size of 0 to {LARGEST_DATAGRAM:,} bytes")
-    source = f'table, columns "{when.label}" and "{size.label}"'
-    return Traffic(1000 * (seconds - seconds[0]), size.values, source)
+    label = re.sub(r"[(\[](b|bytes?|bits?|octets?)\b", "", stated := f"{size.name} {size.unit}")
+    if names.OTHER_UNIT.search(label) or names.RATE.search(label):
+        raise ValueError(f'Its column "{size.label}" must hold sizes in bytes or bits.')
+    size_unit, per_byte = ("bits", 8) if "bit" in stated else ("bytes", 1)
+    if (wrong := ~size.is_whole | (size.values > per_byte * LARGEST_DATAGRAM)).any():
+        size.refuse(wrong, f"a size of 0 to {per_byte * LARGEST_DATAGRAM:,} {size_unit}")
+    source = f'table, columns "{when.label}" in {unit} and "{size.label}" in {size_unit}'
+    return Traffic(1000 * (seconds - seconds[0]), np.ceil(size.values / per_byte), source)
+
+
+def _with_unit(when: Column) -> Column:
+    """Bare times are in ms, but for tshark's nine decimals and for over 10,000 rows a second."""
+    if when.unit or times.is_date(when):
+        return when
+    span = np.ptp((times.seconds_of(replace(when, unit="s")) or [when.values])[0])
+    gap = 1 if when.is_whole.all() else span / max(1, len(when) - 1)
+    is_tshark = all(re.search(r"[.,]\d{9}$", when.words[code]) for code in when.codes[:9])
+    if 0.1 <= gap < 1 and not is_tshark:
+        raise ValueError("Its times may be seconds or ms. Head it time_s,bytes or time_ms,bytes.")
+    return replace(when, unit="s" if is_tshark or gap < 0.1 else "ms")
