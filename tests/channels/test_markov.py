@@ -100,3 +100,12 @@ def test_a_subclass_of_model_is_told_what_to_use(impl):
     ):
         with pytest.raises(TypeError, match=r"Mine cannot.*channels\.Markov.*channels\.Trace"):
             use(Mine())
+
+
+@pytest.mark.parametrize("rare", [1e-320, 5e-324, 1e-300])
+def test_a_move_may_be_as_rare_as_a_float_can_tell(rare):
+    assert Markov([[1, rare], [1, 0]], [0, 1]).loss_rate == pytest.approx(0)
+    assert Markov([[0, 1], [rare, 1]], [0, 1]).loss_rate == 1
+    assert Markov([[1, rare], [rare, 1]], [0, 1]).loss_rate == 0.5
+    ring = Markov([[1, rare, 0], [0, 0, 1], [rare, 0, 1]], [0, 0, 1])
+    assert ring.loss_rate == pytest.approx(0.5)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.analysis.plots import plot_structure
+from gnuradio.streamcode.cli import main
 from helpers.companion import COMMAND
 
 SMALL = "-a 1 -b 2 --tau 3"
@@ -97,6 +98,32 @@ def test_a_pipe_is_written_to_and_not_replaced(cli):
     assert cli(f"simulate {SMALL} --slots 100 --csv /dev/fd/{writing}").status == 0
     assert os.read(reading, 9000).startswith(b"channel_loss,code,")
     os.close(reading), os.close(writing)
+
+
+@pytest.mark.parametrize("mode", ["a", "w"])
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "log"])
+def test_standard_output_keeps_what_it_has_and_what_follows(name, mode, cli):
+    def logged(work):
+        Path("log").write_text("old\n")
+        before = os.dup(1)
+        with open("log", mode) as log, contextlib.redirect_stdout(log):
+            os.dup2(log.fileno(), 1)
+            try:
+                work()
+            finally:
+                os.dup2(before, 1), os.close(before)
+        text = Path("log").read_text()
+        assert text.startswith("old\n") == (mode == "a")
+        return text.removeprefix("old\n")
+
+    table = logged(lambda: main(f"simulate {SMALL} --slots 100 --csv {name}".split()))
+    assert table.startswith("channel_loss,code,") and "95% interval" in table
+    saved = logged(lambda: main(f"design {SMALL} --save {name}".split()))
+    assert saved.startswith('{\n  "format"') and "guarantee:" in saved
+    for impl in (sc, sc.reference):
+        code = sc.design(1, 2, 3)
+        record = logged(lambda: (impl.pdu_decoder(code, record=name), print("next")))  # noqa: B023
+        assert record == "time_ms,session,first,count,erased\nnext\n"
 
 
 def test_a_full_standard_output_gets_one_line():

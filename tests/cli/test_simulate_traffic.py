@@ -97,3 +97,9 @@ def test_a_mistake_gets_one_line(cli, line, cause):
     status, out, err = cli(f"simulate {line}")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize("seconds", ["1e-10", "5e-324"])
+def test_the_shortest_run_has_one_datagram(cli, seconds):
+    outcome = cli(f"simulate --traffic voice --seconds {seconds} --json")
+    assert json.loads(outcome.out)["results"][0]["sent"] == 1

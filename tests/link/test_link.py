@@ -173,10 +173,23 @@ def test_a_bad_setting_gets_one_line_that_says_what_to_do(ends, settings, error,
 
 
 @each_implementation
-@pytest.mark.parametrize("now_ms", [4, math.nan, math.inf])
+@pytest.mark.parametrize("now_ms", [4, math.nan, math.inf, 1.8e17, 2e14])
 def test_a_time_that_goes_back_is_refused_and_changes_nothing(ends, now_ms):
     link = Link(ends.Sender(), ends.Receiver()).wait(5).send(10).wait(0)
     for call in (link.sender.send, link.sender.feedback, link.receiver.receive):
         with pytest.raises(ValueError, match="now_ms must be finite and never go back"):
             call(b"", now_ms)
     assert link.send(10).settle().numbers == [0, 1]
+
+
+@each_implementation
+@pytest.mark.parametrize("now_ms", [-1e14, 0.99e14])
+@pytest.mark.parametrize("bit_rate", [1e5, 1e12])
+def test_a_paced_flush_ends_at_the_farthest_times(ends, now_ms, bit_rate):
+    def frames_at(time_ms):
+        sender = ends.Sender(overhead=1, bit_rate=bit_rate)
+        return len(sender.send(bytes(100), time_ms) + sender.flush(time_ms))
+
+    assert frames_at(now_ms) == frames_at(0) > 1
+    with pytest.raises(ValueError, match="up to 1e14"):
+        frames_at(1000 * now_ms)

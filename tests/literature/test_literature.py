@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import signal
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,13 @@ import pytest
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.analysis import outcomes
 from gnuradio.streamcode.channels import Bernoulli, GilbertElliott, Periodic, SlidingWindow, Trace
-from gnuradio.streamcode.literature import _parts, embedded_random, maximally_short, midas
+from gnuradio.streamcode.literature import (
+    ConvolutionalCode,
+    _parts,
+    embedded_random,
+    maximally_short,
+    midas,
+)
 from helpers.support import parameter_sets
 
 
@@ -139,3 +146,27 @@ def test_factors_that_are_not_proved_give_no_code(monkeypatch):
     monkeypatch.setattr(_parts, "random_nonzero", lambda _, __, shape: np.ones(shape))
     with pytest.raises(ValueError, match=r"GF\(2\^8\) is too small"):
         embedded_random(2, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("make", "promise"), [(midas, (10, 30, 41)), (embedded_random, (20, 20, 39))]
+)
+def test_a_proof_that_is_far_too_large_is_not_begun(make, promise, monkeypatch):
+    monkeypatch.delattr(_parts.PromiseSearch, "exhaust")
+    with pytest.raises(ValueError, match="too many patterns"):
+        make(*promise)
+
+
+def test_a_signal_stops_the_solver_within_one_pattern():
+    def stop(*_):
+        raise InterruptedError
+
+    factors = np.random.default_rng(0).integers(256, size=(250, 32, 250))
+    code = ConvolutionalCode(_name="dense", _a=1, _b=16, _factors=factors)
+    search = _parts.PromiseSearch(code, 1, 16)  # whose one burst takes 1e10
+    before = signal.signal(signal.SIGVTALRM, stop)
+    with pytest.raises(InterruptedError):
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.01)
+        search.exhaust(0)
+    signal.signal(signal.SIGVTALRM, before)
+    assert search.work < 2e9

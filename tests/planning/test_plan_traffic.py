@@ -168,3 +168,8 @@ def test_made_up_traffic_is_in_order_and_fits_a_frame(name, rate):
     assert traffic.rate == pytest.approx(rate, rel=0.01)
     assert traffic.times_ms[0] == 0 <= np.diff(traffic.times_ms).min()
     assert 0 < traffic.sizes.min() < traffic.sizes.max() <= 1400
+
+
+def test_the_default_target_sets_the_status_too(cli):
+    outcome = cli("plan --traffic voice --p 1 --slots 20")
+    assert outcome.status == 1 and "No code meets the target of 0.001" in outcome.out

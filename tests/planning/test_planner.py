@@ -132,3 +132,9 @@ def test_the_floor_is_what_a_code_of_the_lowest_rate_loses(model):
 def test_impossible_requests_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         sc.plan(Bernoulli(0.1), 11, **options)
+
+
+def test_a_trace_is_not_copied_for_each_candidate(monkeypatch):
+    trace = Trace(Bernoulli(0.002).sample(5000))
+    monkeypatch.setattr(Trace, "_to_native", None)
+    assert sc.plan(trace, 4, 0.5)[0].loss == sc.link.plan(trace, 4, 0.5)[0].loss == 0

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .. import _native
+from .. import _checks, _native
 from .._native import schedule_theory
 from ..channels.model import Model, start_process
+from ..channels.trace import Trace
 from ..codes.code import Code
 from ..codes.convolutional import ConvolutionalCode
 from ..codes.schedule import Schedule
@@ -69,6 +70,13 @@ def sum_table(code: Schedule | ConvolutionalCode) -> schedule_theory.SumTable:
 
 
 def draw(model: Model, slots: int, seed: int) -> Iterator[Stretch]:
+    if isinstance(model, Trace) and (slots <= len(model) or not model.repeat):
+        _checks.seed(seed)
+        for start in range(0, slots, SLOTS_AT_ONCE):  # the C++ would copy all of it for each run
+            end = min(slots, start + SLOTS_AT_ONCE)
+            first, last = np.searchsorted(model._erased_slots, [start, end])
+            yield Stretch(model._erased_slots[first:last], end)
+        return
     process = start_process(model, seed)
     for start in range(0, slots, SLOTS_AT_ONCE):
         fresh = process.draw(min(SLOTS_AT_ONCE, slots - start))

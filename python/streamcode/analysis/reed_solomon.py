@@ -56,10 +56,12 @@ def _erasure_counts(model: Model, data: int, riders: int) -> np.ndarray:
 
 
 def _count_blocks(pattern: np.ndarray, data: int, riders: int) -> np.ndarray:
-    total = np.concatenate([[0], np.cumsum(pattern)])
+    total = np.cumsum(np.append(False, pattern), dtype=np.uint16)  # it may wrap: differences hold
     start, middle, end = total[: -data - riders], total[data:-riders], total[data + riders :]
     cells = (middle - start) * (riders + 1) + (end - middle)
-    return histogram(cells, (data + 1) * (riders + 1)).reshape(data + 1, -1).astype(float)
+    counts = histogram(cells[cells > 0], (data + 1) * (riders + 1))
+    counts[0] = len(cells) - counts.sum()
+    return counts.reshape(data + 1, -1).astype(float)
 
 
 def _by_count(start: np.ndarray, chain: Chain, slots: int) -> np.ndarray:

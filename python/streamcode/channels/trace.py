@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class Trace(Model):
         self._erased.flags.writeable = False
         self._repeat = _checks.flag("repeat", repeat)
         self._reading: Reading | None = None
-        _native.check_model(self._to_native())
+        _native.check_model(_native.Trace(self._erased[:1].tobytes(), False))
 
     @classmethod
     def load(
@@ -81,7 +82,7 @@ class Trace(Model):
     @property
     def loss_rate(self) -> float:
         """The fraction of the trace's own slots that are erased."""
-        return float(self._erased.mean())
+        return len(self._erased_slots) / len(self)
 
     @property
     def bursts(self) -> np.ndarray:
@@ -100,7 +101,11 @@ class Trace(Model):
         return len(self._erased)
 
     def __repr__(self) -> str:
-        return f"<Trace of {len(self):,} slots, {self._erased.sum():,} erased>"
+        return f"<Trace of {len(self):,} slots, {len(self._erased_slots):,} erased>"
+
+    @cached_property
+    def _erased_slots(self) -> np.ndarray:
+        return np.flatnonzero(self._erased).astype(np.int64)
 
     def _to_native(self) -> Any:
         return _native.Trace(self._erased.tobytes(), self._repeat)

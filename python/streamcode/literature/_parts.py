@@ -13,8 +13,6 @@ from ..codes.fields import random_nonzero
 MOST_DRAWS = 1000
 MOST_WORK = 3 * EXHAUSTIVE_WORK
 """For all draws together. Each gets no more than `verify` would give it."""
-HOPELESS_WORK = 2 * EXHAUSTIVE_WORK
-"""A proof that is guessed to take more is not begun."""
 
 INVERSES = np.array([0, *map(_native.wire_inverse, range(1, 256))], dtype=np.uint8)
 
@@ -32,7 +30,7 @@ def with_generic_factors(
     while True:
         drawn = np.where(dense, random_nonzero(256, generator, dense.shape), factors)
         code = ConvolutionalCode(_name=name, _a=a, _b=b, _factors=drawn)
-        if not failed and PromiseSearch(code, a, b).is_beyond(HOPELESS_WORK):
+        if not failed and PromiseSearch(code, a, b).is_beyond(MOST_WORK):
             break
         search = PromiseSearch(code, a, b)
         if verdict := search.exhaust(min(EXHAUSTIVE_WORK, MOST_WORK - work)):

@@ -110,13 +110,14 @@ class TraceJudge(SlotJudge):
     """A trace has no second sample, so each half confirms what the other half would choose."""
 
     def __init__(self, trace: Trace, tau: int) -> None:
-        self._trace, self._channel = trace, list(draw(trace, len(trace), 0))
+        self._trace, self._hardened = trace, [trace]
         self._half = max(1, min(100, len(trace) // (80 * tau)))  # in batches
         self._tallies: dict[Scheme, Tally] = {}
 
     def measure(self, scheme: Scheme, advance: Advance = lambda _: None) -> Score:
         slots = len(self._trace)
-        counts = tally(scheme, self._channel, slots, 2 * self._half, lambda _: advance(0))
+        channel = draw(self._trace, slots, 0)
+        counts = tally(scheme, channel, slots, 2 * self._half, lambda _: advance(0))
         self._tallies[scheme] = counts
         return replace(_score(scheme, counts, slots), interval=None)
 
@@ -129,21 +130,27 @@ class TraceJudge(SlotJudge):
             return self._tallies[score.candidate].losses.reshape(2, -1)[half] * scale
 
         def best_on(half: int) -> Score:
-            part = Trace(self._trace.erased[half * slots // 2 : (half + 1) * slots // 2 + 1])
             scores = (replace(each, loss=losses(each, half).sum()) for each in rivals)
-            return rank(scores, Goal(), TraceJudge(part, chosen.tau))[0]
+            return rank(scores, Goal(), self._halves[half])[0]
 
         held_out = np.concatenate([losses(best_on(1), 0), losses(best_on(0), 1)])
         return _score(chosen, Tally(held_out, self._tallies[chosen].delays), slots)
 
+    @cached_property
+    def _halves(self) -> list[TraceJudge]:
+        """They only break ties."""
+        erased, middle = self._trace.erased, len(self._trace) // 2
+        return [TraceJudge(Trace(part), 1) for part in (erased[: middle + 1], erased[middle:])]
+
     def break_tie(self, tied: list[Score]) -> list[Score]:
         """They are ranked on ever harder traces, for as long as several lose nothing."""
-        trace = self._trace
         beaten: list[Score] = []
-        for _ in range(MOST_HARDENINGS):
-            if len(tied) < 2 or not trace.erased.any():
+        for level in range(1, MOST_HARDENINGS + 1):
+            if len(tied) < 2 or not self._trace.loss_rate:
                 break
-            trace = _harder(trace)
+            if level == len(self._hardened):
+                self._hardened.append(_harder(self._hardened[-1]))
+            trace = self._hardened[level]
             runs = run_all(run, [(each.candidate, trace, len(trace), 0) for each in tied])
             losses = [each.loss_rate for each in runs]
             ranked = [tied[index] for index in np.argsort(losses, kind="stable")]
