@@ -41,8 +41,9 @@ void loss_meter::take(const figures& latest)
         d_history = { previous };
     } else if (!is_outage(latest.time_ms)) {
         next.paced_ms += latest.time_ms - previous.time_ms;
-        next.paced_slots +=
-            latest.packets() + latest.fillers - previous.packets() - previous.fillers;
+        // A decoder may take back lost slots, whose time has been counted.
+        next.paced_slots += std::max(latest.packets() - previous.packets(), 0.0) +
+                            latest.fillers - previous.fillers;
     }
     d_pauses_ms.push_back(latest.time_ms - d_heard_ms);
     if (d_pauses_ms.size() > pauses_remembered)

@@ -53,6 +53,14 @@ def test_neither_the_start_nor_an_outage_is_taken_for_delay_or_loss(slot_ms):
     assert {value for _, value in losses} == {0}
 
 
+def test_a_decoder_may_take_back_what_it_had_lost():
+    stats = [stream_stats(20 * n, min(n, 10)) | {"lost": max(n - 10, 0)} for n in range(1, 40)]
+    stats += [stream_stats(20 * n, n - 29) for n in range(40, 60)]
+    assert shown("delay", *stats).curves()["mean"][-1][1] == pytest.approx(220, rel=0.05)
+    plot = shown("loss", *stats)
+    assert plot.curves()["after repair"][-1][1] == 0 and plot.totals()[-1] == "0 lost (0.0%)"
+
+
 def test_nothing_is_drawn_before_the_first_packet():
     plot = shown("loss", stream_stats(0, 0), stream_stats(20_000, 0))
     assert not any(plot.curves().values()) and plot.totals() == []
