@@ -192,23 +192,23 @@ cpp_templates:
     - set_max_overhead(${max_overhead if repair == 'auto' else 1})
 
 documentation: |-
-    Takes datagrams of up to 65,507 bytes, and sends them with repair frames among them. A Link Receiver needs no settings but the same Link ID and key.
+    Takes datagrams of up to 65,507 bytes, and sends them with repair frames among them, for a Link Receiver. An underlined field can follow a slider.
 
-    Deadline: all repair for a datagram is sent within this, from 1 to 10,000 ms.
-    Fixed overhead: 0.5 spends 50% more bytes.
-    Fill the air: repair takes the air that data leaves. It needs a Bit rate.
-    Automatic: the sender chooses the overhead, up to Max overhead. Connect the receiver's report to feedback.
-    Schedule: frames follow the table of a Link Schedule, or of its file. C++ output needs the file.
-    Bit rate: the modem's. Frames then go only when the air is free, data first, and a datagram that could not arrive in time is dropped. A PDU whose metadata has urgent goes ahead. With 0, frames go at once.
-    Frame cost: the bytes that the framer and the modem add to each frame. A PDU Framer adds 16, or 44 with Bursts.
-    MTU: the largest frame. Larger datagrams are split.
-    Pad to MTU: for a modem that takes frames of one size.
-    Pack frames: several link frames share one frame of up to the MTU.
-    Link ID: keeps apart links that share a channel.
-    Key file: encrypts and authenticates every frame. `gr_streamcode keygen FILE` writes one.
+    Deadline: all repair for a datagram is sent within this.
 
-    The deadline, the overhead, the schedule, the bit rate, the frame cost and the MTU can follow sliders.
+    Repair:
+      Fixed overhead: 0.5 spends 50% more bytes.
+      Fill the air: takes the air that data leaves.
+      Automatic: follows the receiver's report, wired to feedback.
+      Schedule: follows a Link Schedule, or its file.
 
-    stats: a dictionary of figures, within 100 ms of any change.
+    On a radio:
+      Bit rate: frames wait for free air, and a datagram that would be late is dropped. 0 sends at once. A PDU whose metadata has urgent goes ahead.
+      Frame cost: the bytes that the framer adds to each frame.
+      MTU: the largest frame. Pad fills each to that size, and Pack joins small ones.
+
+    The same at both ends:
+      Link ID: keeps apart links that share a channel.
+      Key file: encrypts and authenticates. `gr_streamcode keygen FILE` writes one.
 
 file_format: 1

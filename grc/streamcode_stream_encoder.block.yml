@@ -47,10 +47,10 @@ templates:
     make: ${implementation.module}.stream_encoder(${code or '_companion.only_code(locals())'}, ${packet_bytes})
 
 documentation: |-
-    Cuts a byte stream into packets, and writes a frame of code.coded_size(Packet) bytes for each, with no header. Tags stay with their packet.
+    Cuts a byte stream into packets, and writes a frame for each: the packet and parity, with no header. Tags stay with their packet.
 
-    At the end of the input it pads a partial packet with zeros and adds tau frames. The Python reference cannot see the end, so it needs those zeros in its input.
+    Code: leave it blank for the flowgraph's Streaming Code, or type an ID or (a, b, tau).
 
-    Code: leave it blank for the flowgraph's Streaming Code, or (4, 8, 11) if it has none. Or type an ID, (a, b, tau), or any expression that gives a code. Both ends need the same.
+    At the end of the input it pads the last packet with zeros, and adds tau frames. The Python reference needs those zeros in its input.
 
 file_format: 1

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import streamcode as sc
+from helpers.canvas import Canvas, platform
 from helpers.companion import (
     BLOCKS,
     COMMAND,
@@ -45,8 +46,14 @@ def test_block_ids_and_parameters_are_kept():
     for block, parameters in released.items():
         for parameter, options in parameters.items():
             assert set(options) <= set(found[block][parameter])
-    assert {block["category"] for block in BLOCKS} == {"[Streaming Codes]"}
+
+
+def test_every_block_is_in_a_group_and_is_documented_once(tmp_path):
+    kinds = [platform().block_classes[block["id"]] for block in BLOCKS]
+    assert {(kind.category[0], len(kind.category)) for kind in kinds} == {("Streaming Codes", 2)}
     assert all(len(block["documentation"]) > 100 for block in BLOCKS)
+    platform()._save_docstring_extraction_result(VARIABLE, {"design": "A Python docstring"})
+    assert list(Canvas(tmp_path, code=(VARIABLE, {}))["code"].documentation) == [""]
 
 
 def test_every_block_works_with_its_defaults_in_both_implementations(tmp_path):

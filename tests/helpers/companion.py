@@ -11,7 +11,7 @@ import yaml
 from helpers.flowgraph import PATIENCE
 from helpers.support import ROOT
 
-BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
+BLOCKS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.block.yml"))]
 PREFIX = Path(os.environ.get("STREAMCODE_TEST_PREFIX", sys.prefix))
 """Where the module is installed: in the venv, or under ctest inside the build."""
 COMMAND = PREFIX / "bin/gr_streamcode"

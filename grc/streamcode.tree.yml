@@ -1,0 +1,35 @@
+# The Companion sorts by name, so the numbers put the groups in order.
+'[Streaming Codes]':
+- 1 Equal packets on a radio:
+    - streamcode_soft_encoder
+    - streamcode_dbpsk_mod
+    - streamcode_radio_channel
+    - streamcode_dbpsk_demod
+    - streamcode_soft_decoder
+- 2 Code, traffic and plots:
+    - variable_streamcode_code
+    - streamcode_traffic_source
+    - streamcode_pdu_to_stream
+    - streamcode_throttle
+    - streamcode_stream_conceal
+    - streamcode_traffic_sink
+    - streamcode_link_plot
+    - streamcode_link_monitor
+- 3 Any datagrams:
+    - streamcode_udp_source
+    - variable_streamcode_schedule
+    - streamcode_link_sender
+    - streamcode_pdu_framer
+    - streamcode_pdu_deframer
+    - streamcode_link_receiver
+    - streamcode_udp_sink
+- 4 Equal packets, hard bits:
+    - streamcode_stream_encoder
+    - streamcode_stream_framer
+    - streamcode_stream_erasure_channel
+    - streamcode_stream_deframer
+    - streamcode_stream_decoder
+- 5 The paper's codes on PDUs:
+    - streamcode_pdu_encoder
+    - streamcode_pdu_erasure_channel
+    - streamcode_pdu_decoder
