@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -41,10 +42,11 @@ def copy_through(folder, size, *arguments):
 
 
 def test_the_file_flowgraph(folder):
-    data, copy, _ = copy_through(
+    data, copy, output = copy_through(
         folder, 200_000, "file_stream.py", "--input-file=in", "--output-file=out"
     )
     assert copy == data + bytes(-len(data) % 1316)
+    assert re.search(r"recovered \d\d+, lost 0\nThe copy is exact", output)
 
 
 def test_the_file_script(tmp_path):
@@ -127,50 +129,33 @@ print("seen", json.dumps(seen, default=vars))
     return json.loads(re.search(r"^seen (.*)", output, re.MULTILINE)[1])
 
 
-def watch(folder, name, steps):
-    """Return the monitor's two losses at each `wait_until` of the steps."""
-    setup = """
-both, probe = blocks.float_to_complex(), blocks.probe_signal_c()  # one reading, of one moment
-graph.connect((graph.monitor, 0), both, probe)
-graph.connect((graph.monitor, 1), (both, 1))
-seen["levels"] = []
-
-def wait_until(condition):
-    def holds():
-        seen["level"] = (level := probe.level()).real, level.imag
-        return condition(*seen["level"])
-    until(holds)
-    seen["levels"].append(seen["level"])
-"""
-    return operate(folder, name, steps, setup)["levels"]
-
-
 def test_the_loopback_flowgraph_follows_its_sliders(folder):
     steps = """
-wait_until(lambda before, after: 2 < before < 15 and after < before / 4)
+seen["calm"] = plotted(graph.plot, lambda before, after: 2 < before < 15 and after < before / 4)
 graph.set_a(1)
 graph.set_b(1)
-wait_until(lambda before, after: before < 15 and after > before / 2 > 1)
+seen["weak"] = plotted(graph.plot, lambda before, after: before < 15 and after > before / 2 > 1)
 graph.set_epsilon(0.3)
 graph.set_alpha(0.1)
-wait_until(lambda before, after: 35 < before < 100)
+seen["rough"] = plotted(graph.plot, lambda before, after: 25 < before < 100)
 """
-    calm, weak, rough = watch(folder, "pdu_loopback", steps)
-    assert calm[1] / calm[0] < weak[1] / weak[0]
-    assert calm[0] < rough[0]
+    seen = operate(folder, "pdu_loopback", steps)
+    assert seen["calm"][1] / seen["calm"][0] < seen["weak"][1] / seen["weak"][0]
+    assert seen["calm"][0] < seen["rough"][0]
 
 
 def test_the_video_flowgraph_repairs_and_shows_an_outage(folder):
     steps = """
 graph.set_deadline_ms(400)
 graph.set_scattered(0.1)
-stats = graph.sender.stats
-wait_until(lambda before, after: 30 < before < 100 and after < before / 5 and stats().reports)
+until(lambda: graph.sender.stats().reports)
+seen["repaired"] = plotted(graph.loss, lambda before, after: 8 < before < 100 and after < before / 5)
+plotted(graph.cost, lambda overhead: overhead > 10)
 graph.set_scattered(1)
-wait_until(lambda before, after: after == 100)
+seen["outage"] = plotted(graph.loss, lambda before, after: after == 100)
 """
-    repaired, outage = watch(folder, "live_video", steps)
-    assert repaired[1] < repaired[0] < outage[0] == outage[1]
+    seen = operate(folder, "live_video", steps)
+    assert seen["repaired"][1] < seen["repaired"][0] < seen["outage"][0] == seen["outage"][1]
 
 
 @pytest.mark.parametrize("name", ["tutorial_1_erasures", "tutorial_2_modem"])
@@ -268,9 +253,15 @@ seen["sinks"] = graph.sink_a.stats(), graph.sink_b.stats()
         assert sink["in_time"] > sink["recovered"] > 0 == sink["wrong"]
 
 
-def test_the_loopback_test_as_a_flowgraph(folder):
-    sent, in_time, recovered = map(int, re.findall(r"\d+", run_python(folder, "loopback_test.py")))
+def test_the_loopback_test_keeps_its_verdict_in_a_terminal(folder):
+    keyboard, terminal = os.openpty()
+    with open(keyboard, "wb", buffering=0) as keys, open(terminal) as stdin:
+        keys.write(b"\n")
+        program = [sys.executable, "loopback_test.py"]
+        output = subprocess.check_output(program, cwd=folder, stdin=stdin, timeout=PATIENCE)
+    sent, in_time, recovered = map(int, re.findall(rb"\d+", output))
     assert 0.99 * sent < in_time and recovered > 0.03 * sent
+    assert output.endswith(b"passed\nPress Enter to close.")
 
 
 def test_the_loopback_script(tmp_path):
