@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import itertools
 import os
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, digital, gr, pdu
+from gnuradio import blocks, digital, fec, gr, pdu
 from gnuradio import streamcode as sc
 from native import Native, Table, judged, ratio
 from timing import alternate, seconds
@@ -49,6 +50,55 @@ def framers(native: Native) -> Table:
         speed = BITS / ours / 1e6
         what = f"PDU deframer, {size:,} B"
         yield [what, "Stock blocks", "2x", ratio(stock / ours, 2), _speed(speed)]
+    yield from _inner_code(bits)
+
+
+def _inner_code(file: Path) -> Table:
+    """The bare decoder gets the longest frames, so that calling it costs next to nothing."""
+    rng, longest = np.random.default_rng(0), 8 * 4095
+    decoder = fec.cc_decoder.make(longest, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
+    symbols = rng.integers(0, 256, 2 * (longest + 6), np.uint8)
+    decoded, calls = np.empty(longest, np.uint8), BITS // len(symbols)
+    capsule = ctypes.PYFUNCTYPE(ctypes.py_object, *[ctypes.c_void_p] * 3)(
+        ("PyCapsule_New", ctypes.pythonapi)
+    )
+    buffers = [capsule(each.ctypes.data, None, None) for each in (symbols, decoded)]
+
+    def bare() -> float:
+        return seconds(lambda: [decoder.generic_work(*buffers) for _ in range(calls)])
+
+    def ours() -> float:
+        graph = gr.top_block()
+        graph.connect(blocks.file_source(4, str(file)), sc.pdu_deframer(soft=True))
+        return seconds(graph.run)
+
+    count = calls * len(symbols)
+    for size in (40, 200, 1316, None):
+        soft = rng.normal(0, 0.4, count)
+        if size:
+            soft += np.resize(_coded_air_of(size), count) * 2.0 - 1
+        soft.astype(np.float32).tofile(file)
+        taken, stock = alternate(ours, bare, rounds=5)
+        what = f"Soft PDU deframer, {f'inner code, {size:,} B' if size else 'in noise'}"
+        speed = _speed(count / taken / 1e6)
+        yield [what, "The bare Viterbi decoder", "0.7x", ratio(stock / taken, 0.7), speed]
+
+
+def _coded_air_of(size: int) -> np.ndarray:
+    framer, sink = sc.pdu_framer(1e9, inner_code=True), blocks.vector_sink_b()
+    _run_framer(framer, size, 100, sink)()
+    return np.unpackbits(np.array(sink.data(), np.uint8))
+
+
+def _run_framer(framer: Any, size: int, count: int, sink: Any) -> Callable[[], None]:
+    """Queue so many PDUs, and return what frames them."""
+    message = pmt.cons(pmt.to_pmt({"sim_time_ms": 0.0}), pmt.make_u8vector(size, 7))
+    for _ in range(count):
+        framer._post(pmt.intern("in"), message)
+    framer._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    graph = gr.top_block()
+    graph.connect(framer, sink)
+    return graph.run  # type: ignore[no-any-return]
 
 
 def _speed(mbit_per_s: float, least: float | None = None) -> str:
@@ -71,13 +121,7 @@ def _framing(size: int) -> list[float]:
     """The stock blocks get a tagged stream, since their source of PDUs sleeps when it is ahead."""
 
     def ours() -> float:
-        graph, framer = gr.top_block(), sc.pdu_framer(1e9)
-        message = pmt.cons(pmt.to_pmt({"sim_time_ms": 0.0}), pmt.make_u8vector(size, 7))
-        for _ in range(PDUS):
-            framer._post(pmt.intern("in"), message)
-        framer._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-        graph.connect(framer, blocks.null_sink(1))
-        return seconds(graph.run)
+        return seconds(_run_framer(sc.pdu_framer(1e9), size, PDUS, blocks.null_sink(1)))
 
     def stock() -> float:
         graph, body, mux = gr.top_block(), _stock_whitener(), blocks.tagged_stream_mux(1, LENGTH)

@@ -2,7 +2,7 @@
 # its own template, begin to write, and fail halfway. docs/architecture.md says how to add a block.
 
 set(ENABLE_PYTHON OFF CACHE INTERNAL "Keeps GNU Radio from choosing the Python")
-find_package(Gnuradio 3.10.5 QUIET)
+find_package(Gnuradio 3.10.5 QUIET COMPONENTS blocks fec)
 if(NOT Gnuradio_FOUND)
     set(seen "none")
     if(Gnuradio_CONSIDERED_VERSIONS)

@@ -4,6 +4,12 @@ category: '[Streaming Codes]'
 flags: [python, cpp]
 
 parameters:
+-   id: soft
+    label: Input
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Hard bits, Soft bits]
 -   id: clock
     label: Clock
     dtype: enum
@@ -25,7 +31,7 @@ parameters:
 
 inputs:
 -   domain: stream
-    dtype: byte
+    dtype: ${ 'float' if soft else 'byte' }
 
 outputs:
 -   domain: message
@@ -49,7 +55,7 @@ templates:
         except ImportError:
             pass
         %>
-    make: streamcode.pdu_deframer(${bit_rate if clock == 'simulated' else None}, ${whiten})
+    make: streamcode.pdu_deframer(${bit_rate if clock == 'simulated' else None}, ${whiten}, soft=${soft})
 
 cpp_templates:
     includes: ['#include <gnuradio/streamcode/pdu_deframer.h>']
@@ -58,11 +64,12 @@ cpp_templates:
     declarations: streamcode::pdu_deframer::sptr ${id};
     make: |-
         <%! from gnuradio.streamcode._companion.cpp import flag %>\
-        this->${id} = streamcode::pdu_deframer::make(${f'double({bit_rate})' if clock == 'simulated' else 'std::nullopt'}, ${flag(whiten)});
+        this->${id} = streamcode::pdu_deframer::make(${f'double({bit_rate})' if clock == 'simulated' else 'std::nullopt'}, ${flag(whiten)}, ${flag(soft)});
 
 documentation: |-
-    Takes a demodulator's bits, one a byte, and gives the frames of a PDU Framer as PDUs. It checks only their headers, since the Link Receiver and the PDU decoder check the rest.
+    Takes a demodulator's bits, and gives the frames of a PDU Framer as PDUs. It reads either polarity, with the inner code or without. It checks only their headers, since the Link Receiver and the PDU decoder check the rest.
 
+    Input: soft bits are floats, as from DBPSK Demod. Hard bits come one a byte.
     Clock: that of the Traffic Source. On simulated time each PDU gets the time of its last bit, for which the block needs the modem's Bit rate.
     Whiten: the framer's.
 

@@ -95,4 +95,5 @@ add_library(gnuradio-streamcode STATIC)
 add_unit(gnuradio-streamcode blocks FILES blocks/*.cc)
 precompile_without_units(gnuradio-streamcode <gnuradio/block.h>)
 add_library(gnuradio::gnuradio-streamcode ALIAS gnuradio-streamcode)
-target_link_libraries(gnuradio-streamcode PUBLIC streamcode-codec gnuradio::gnuradio-runtime)
+target_link_libraries(gnuradio-streamcode PUBLIC streamcode-codec gnuradio::gnuradio-runtime
+    gnuradio::gnuradio-fec)

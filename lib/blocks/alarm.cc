@@ -18,6 +18,12 @@ void sleep_ms(double duration_ms)
     boost::this_thread::sleep(boost::posix_time::microseconds(microseconds));
 }
 
+bool sleep_in_work(double duration_ms)
+{
+    std::this_thread::sleep_for(std::chrono::duration<double, std::milli>(duration_ms));
+    return !boost::this_thread::interruption_requested();
+}
+
 alarm::alarm(std::mutex& mutex, std::function<void()> ring)
     : d_mutex(mutex), d_ring(std::move(ring))
 {

@@ -21,8 +21,12 @@ inline double clock_ms()
     return std::chrono::duration<double, std::milli>(now).count();
 }
 
-//! In a block's own thread. Stopping the flowgraph ends the sleep, by an exception.
+//! In a message handler. Stopping the flowgraph ends the sleep, by an exception.
 void sleep_ms(double duration_ms);
+
+//! An exception out of general_work() leaves the block's buffers locked for good. So this
+//! sleeps to the end, and returns false if the flowgraph is being stopped or locked.
+bool sleep_in_work(double duration_ms);
 
 /*!
  * Calls back once at the earliest time that was asked for, from a thread of its own.

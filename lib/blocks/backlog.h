@@ -22,6 +22,9 @@ size_t waiting_on(gr::basic_block& block, const pmt::pmt_t& port);
 //! The most messages that wait at any one block that \p source feeds, directly or not.
 size_t longest_queue(gr::basic_block& source);
 
+//! A source should then end, as that of a stream does, or its messages pile up unread.
+bool feeds_an_ended_block(gr::basic_block& source);
+
 //! Whether a source on simulated time should wait.
 inline bool feeds_a_backlog(gr::basic_block& source)
 {

@@ -25,7 +25,7 @@ STREAMCODE_FIELDS(channel_stats, passed, erased, malformed, overflowed, bad_time
 STREAMCODE_FIELDS(stream_deframer_stats, passed, erased, missing, resyncs, mismatched);
 STREAMCODE_FIELDS(pdu_framer_stats, frames, dropped, too_long, malformed, bad_times,
     air_bytes, idle_bytes);
-STREAMCODE_FIELDS(pdu_deframer_stats, frames, frame_bytes, bad_headers);
+STREAMCODE_FIELDS(pdu_deframer_stats, frames, frame_bytes, bad_headers, inverted);
 STREAMCODE_FIELDS(demod_stats, offset_hz, snr_db);
 STREAMCODE_FIELDS(udp_stats, received, sent, dropped, unsent, malformed);
 STREAMCODE_FIELDS(link::sender_stats, datagrams, data_frames, repair_frames, answers,

@@ -56,11 +56,14 @@ inline pmt::pmt_t without_keys(const pmt::pmt_t& metadata,
     return kept;
 }
 
-//! For a frame that goes out later than the packet whose metadata it takes.
+//! For a frame that goes out later than the packet whose metadata it takes. What that
+//! packet told the radio to do has been done.
 inline pmt::pmt_t without_send_time(const pmt::pmt_t& metadata)
 {
-    static const pmt::pmt_t tx_time = pmt::intern("tx_time");
-    return without_keys(metadata, { tx_time });
+    static const pmt::pmt_t time = pmt::intern("tx_time"),
+                            command = pmt::intern("tx_command"),
+                            frequency = pmt::intern("tx_freq");
+    return without_keys(metadata, { time, command, frequency });
 }
 
 } // namespace gr::streamcode

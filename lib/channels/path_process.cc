@@ -1,5 +1,6 @@
 #include "channels/path_process.h"
 
+#include "common/air_time.h"
 #include "common/require.h"
 
 #include <algorithm>
@@ -45,7 +46,7 @@ path_process::outcome path_process::send(size_t bytes, double now_ms)
         return { fate::overflowed, 0 };
     d_free_ms = begin_ms;
     if (d_path.bit_rate)
-        d_free_ms += (bytes + d_path.frame_cost) * 8000 / *d_path.bit_rate;
+        d_free_ms += air_ms(bytes + d_path.frame_cost, *d_path.bit_rate);
     if (d_erasures.next_at((begin_ms + d_free_ms) / 2))
         return { fate::erased, 0 };
     return { fate::passed,

@@ -19,6 +19,14 @@ public:
         std::shared_ptr<void> owner; //!< of the bytes
         const uint8_t* data;
         size_t bytes;
+        double due_ms = 0; //!< for its pacer
+    };
+
+    //! Bytes of one frame, or of idle air.
+    struct piece {
+        size_t bytes = 0;
+        std::optional<frame> begun{}; //!< the frame, if they are its first
+        bool ends_frame = false;
     };
 
     explicit air_queue(const pdu_format& format) : d_format(format) {}
@@ -35,14 +43,18 @@ public:
     //! The frame begins as soon as the air is free, but not before \p earliest.
     void add(frame f, uint64_t earliest);
 
-    //! The frame that begins with the next byte, if one does.
-    const frame* beginning() const;
+    //! The oldest frame that waits, and how much of its air has been written.
+    const frame& first() const { return d_waiting[0].second; }
+    size_t written_of_first() const { return d_written; }
+
+    //! It must not have begun.
+    void drop_first();
 
     /*!
-     * Writes up to \p most bytes, either of one frame or of idle air, and returns how
-     * many. With no frame waiting, it writes idle bytes up to the position \p idle_end.
+     * Writes up to \p most bytes. With no frame waiting, it writes idle bytes up to the
+     * position \p idle_end.
      */
-    size_t write(uint8_t* out, size_t most, uint64_t idle_end);
+    piece write(uint8_t* out, size_t most, uint64_t idle_end);
 
     //! What was written has been lost, so the frame in hand begins again.
     void restart();

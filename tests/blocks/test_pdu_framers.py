@@ -1,6 +1,7 @@
 """The PDU framer and deframer."""
 
 import itertools
+import threading
 
 import numpy as np
 import pmt
@@ -8,39 +9,12 @@ import pytest
 from gnuradio import blocks, digital, gr, pdu
 from gnuradio import streamcode as sc
 from helpers.air import MODEMS, SAMPLES, Modem, bits_of, noise
-from helpers.flowgraph import Sink, finish, metadata_of, post, run_stream, tag
+from helpers.flowgraph import Sink, finish, metadata_of, post, run_stream, tag, wait_until
 from helpers.flowgraph import pdu as make_pdu
+from helpers.pdu_air import ACCESS_CODE, RATE, air_of, heard, on_air, timed
 from helpers.support import payloads
 
-RATE = 80_000
-"""Ten bytes a millisecond."""
-ACCESS_CODE = bytes.fromhex("ACDDA4E2F28C20FC")
 SENT = payloads(30, (0, 1, 30, 200))
-
-
-def timed(sent, every_ms=25, first_ms=25):
-    return [make_pdu(each, sim_time_ms=first_ms + every_ms * n) for n, each in enumerate(sent)]
-
-
-def on_air(framer, messages, *row, sink=None):
-    graph, sink = gr.top_block(), sink or blocks.vector_sink_b()
-    graph.connect(framer, *row, sink)
-    post(framer, messages)
-    finish(framer)
-    graph.run()
-    return sink
-
-
-def air_of(messages, **options):
-    return bytes(on_air(sc.pdu_framer(RATE, **options), messages).data())
-
-
-def heard(deframer, bits, *row):
-    graph, sink = gr.top_block(), Sink()
-    graph.connect(blocks.vector_source_b(list(bits)), *row, deframer)
-    graph.msg_connect(deframer, "out", sink, "in")
-    graph.run()
-    return sink
 
 
 def header(size):
@@ -100,10 +74,24 @@ def test_the_deframer_reads_the_stock_header_without_whitening():
     assert heard(sc.pdu_deframer(whiten=False), bits_of(made + b"stock")).payloads == [b"stock"]
 
 
-def test_noise_alone_gives_nothing():
+def test_noise_alone_gives_nothing_but_one_notice(capfd):
     deframer = sc.pdu_deframer()
     assert heard(deframer, noise(2_000_000).tolist()).messages == []
     assert deframer.stats() == sc.PduDeframerStats()
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert "No frame has been found" in line
+
+
+@pytest.mark.parametrize("soft", [False, True])
+def test_a_long_idle_is_no_fault_but_a_reversed_order_of_bits_is_named(soft, capfd):
+    bits = bits_of(air_of(timed([b"rare"], first_ms=5000))) - (0.5 if soft else 0)
+    assert heard(sc.pdu_deframer(soft=soft), bits).payloads == [b"rare"]
+    assert capfd.readouterr() == ("", "")
+    assert (
+        heard(sc.pdu_deframer(soft=soft), bits.reshape(-1, 8)[:, ::-1].ravel()[3:]).payloads == []
+    )
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert "reversed order" in line
 
 
 @pytest.mark.parametrize("whiten", [True, False])
@@ -179,6 +167,143 @@ def test_each_burst_holds_its_whole_frame_behind_a_modulator(modem):
         assert out.payloads == [payload]
 
 
+def tags_of(sink):
+    return sorted((t.offset, str(t.key), pmt.to_python(t.value)) for t in sink.tags())
+
+
+@pytest.mark.parametrize("inner_code", [False, True])
+def test_a_burst_has_its_preamble_its_tail_and_tags_on_its_first_and_last_byte(inner_code):
+    framer = sc.pdu_framer(RATE, True, inner_code=inner_code, preamble_bytes=40, tail_bytes=6)
+    sent = [make_pdu(bytes(10), tx_time=2.0, tx_eob=True), make_pdu(bytes(10))]
+    sink, size = on_air(framer, sent), 86 if inner_code else 68
+    assert (10 + framer.frame_cost()) / framer.data_bit_rate() == size / RATE
+    air = bytes(sink.data())
+    assert air == 2 * air[:size]
+    assert air.startswith(b"3" * 40 + ACCESS_CODE) and air.endswith(b"3" * 6)
+    assert tags_of(sink) == [
+        (0, "packet_len", size),
+        (0, "tx_sob", True),
+        (0, "tx_time", 2.0),
+        (size - 1, "tx_eob", True),
+        (size, "packet_len", size),
+        (size, "tx_sob", True),
+        (2 * size - 1, "tx_eob", True),
+    ]
+
+
+def test_a_repair_frame_repeats_no_order_to_the_radio_and_begins_a_burst_of_its_own():
+    """UHD forgets the last `tx_time` at a `tx_sob`."""
+    sender, framer = sc.link_sender(100, 2.0), sc.pdu_framer(RATE, bursts=True)
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.msg_connect(sender, "out", framer, "in")
+    graph.connect(framer, sink)
+    post(sender, [make_pdu(bytes(50), sim_time_ms=0, tx_time=2.0, tx_command=1, tx_freq=4e8)])
+    finish(sender)
+    graph.run()
+    keys = [key for _, key, _ in tags_of(sink)]
+    assert keys.count("tx_sob") == framer.stats().frames > 1
+    assert keys.count("tx_time") == keys.count("tx_command") == keys.count("tx_freq") == 1
+
+
+def test_on_simulated_time_the_pauses_between_bursts_count():
+    framer, deframer = sc.pdu_framer(RATE, bursts=True), sc.pdu_deframer(RATE)
+    graph, sink = gr.top_block(), Sink()
+    graph.connect(framer, blocks.unpack_k_bits_bb(8), deframer)
+    graph.msg_connect(deframer, "out", sink, "in")
+    post(framer, timed([bytes(72)] * 2, 0, 100) + timed([bytes(72)], first_ms=500))
+    finish(framer)
+    graph.run()
+    times = [metadata_of(each)["sim_time_ms"] for each in sink.messages]
+    assert times == pytest.approx([110, 121.6, 510])
+
+
+@pytest.mark.parametrize("soft", [False, True])
+def test_each_frame_may_have_either_polarity_and_the_inner_code_or_not(soft):
+    kinds = list(itertools.product([False, True], repeat=2)) * 3
+    bits = np.concatenate(
+        [
+            bits_of(air_of(timed([each], first_ms=0), inner_code=coded))[3:] ^ inverted
+            for each, (coded, inverted) in zip(SENT, sorted(kinds, key=sum), strict=False)
+        ]
+    )
+    deframer = sc.pdu_deframer(soft=soft)
+    assert heard(deframer, bits - 0.5 if soft else bits).payloads == SENT[:12]
+    assert (deframer.stats().inverted, deframer.stats().bad_headers) == (6, 0)
+
+
+@pytest.mark.parametrize("options", [{}, {"bursts": True}, {"paced_by": "radio"}], ids=str)
+def test_in_real_time_it_goes_on_after_a_lock(options):
+    source, framer = sc.traffic_source("100@100", 0.3), sc.pdu_framer(2 * RATE, **options)
+    graph = gr.top_block()
+    graph.msg_connect(source, "out", framer, "in")
+    graph.connect(framer, blocks.null_sink(1))
+    graph.start()
+    for frames in (3, 6, 9):
+        wait_until(lambda frames=frames: framer.stats().frames >= frames)
+        graph.lock()
+        graph.unlock()
+    graph.wait()
+    assert framer.stats().frames + framer.stats().dropped == source.stats().sent == 30
+
+
+@pytest.mark.parametrize("simulated", [True, False], ids=["simulated", "real"])
+def test_an_endless_source_ends_with_the_framer_that_it_feeds(simulated):
+    source, sender = sc.traffic_source("100@100", simulated=simulated), sc.link_sender(50)
+    graph, framer = gr.top_block(), sc.pdu_framer(RATE)
+    graph.msg_connect(source, "out", sender, "in")
+    graph.msg_connect(sender, "out", framer, "in")
+    graph.connect(framer, blocks.head(1, 500), blocks.null_sink(1))
+    graph.run()
+    assert source.stats().sent < 5000
+
+
+class StalledRadio(gr.sync_block):
+    """Takes nothing until it is told to."""
+
+    def __init__(self):
+        super().__init__("stalled_radio", [np.uint8], None)
+        self.goes_on, self.air = threading.Event(), bytearray()
+
+    def work(self, input_items, output_items):
+        self.goes_on.wait()
+        self.air += input_items[0].tobytes()
+        return len(input_items[0])
+
+
+def test_paced_by_the_radio_it_keeps_its_lead_and_drops_what_waits_too_long(capfd):
+    framer, graph, radio = sc.pdu_framer(RATE, paced_by="radio"), gr.top_block(), StalledRadio()
+    graph.connect(framer, radio)
+    graph.start()
+    try:
+        wait_until(lambda: framer.stats().idle_bytes == 100)  # before any PDU
+        post(framer, [bytes([n]) * 84 for n in range(3)])
+        wait_until(lambda: framer.stats().dropped == 2)
+        assert (framer.stats().frames, framer.stats().air_bytes) == (1, 200)
+        post(framer, [b"fresh"])
+    finally:
+        radio.goes_on.set()
+        finish(framer)
+        graph.wait()
+    assert heard(sc.pdu_deframer(), bits_of(radio.air)).payloads == [bytes(84), b"fresh"]
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert "the radio stalled" in line
+
+
+def test_paced_by_the_machine_it_names_the_setting_once_when_its_output_piles_up(capfd):
+    framer, graph, radio = sc.pdu_framer(RATE), gr.top_block(), StalledRadio()
+    graph.connect(framer, radio)
+    post(framer, [b"then idle"])
+    graph.start()
+    try:
+        wait_until(lambda: framer.stats().air_bytes > 10_000)
+    finally:
+        radio.goes_on.set()
+        finish(framer)
+        graph.wait()
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert 'paced_by="radio"' in line
+
+
 def through_the_modem(traffic, sender, bit_rate, deadline_ms, noise_voltage, seconds):
     """Return the share of the datagrams that were lost or late."""
     source = sc.traffic_source(traffic, seconds, simulated=True)
@@ -211,6 +336,9 @@ def test_bad_settings_say_what_to_do():
         (lambda: sc.pdu_framer(0), "bit_rate must be from 1"),
         (lambda: sc.pdu_framer(RATE, lead_ms=0), "lead_ms must be from 1"),
         (lambda: sc.pdu_framer(RATE).set_bit_rate(float("nan")), "bit_rate must be"),
+        (lambda: sc.pdu_framer(RATE, paced_by="sdr"), '"machine" or "radio"'),
+        (lambda: sc.pdu_framer(RATE, preamble_bytes=10**9), "preamble_bytes must be from 0"),
+        (lambda: sc.pdu_framer(RATE, tail_bytes=-1), "tail_bytes must be"),
         (lambda: sc.pdu_deframer(-1), "bit_rate must be from 1"),
     ):
         with pytest.raises(ValueError, match=words):

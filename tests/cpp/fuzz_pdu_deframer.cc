@@ -5,9 +5,22 @@
 #include "fuzz_support.h"
 
 #include <algorithm>
+#include <bitset>
+#include <cmath>
 
 namespace gr::streamcode::testing {
 namespace {
+
+//! Reads the first symbol of each pair, so it is right only if none is wrong.
+void trusting_viterbi(uint8_t* symbols, size_t count, uint8_t* bits)
+{
+    for (size_t i = 0, state = 0; i < count; i++) {
+        state <<= 1;
+        const size_t known =
+            std::bitset<7>(state & framing::inner_polynomials[0]).count();
+        state |= bits[i] = (symbols[2 * i] > 128) ^ known % 2;
+    }
+}
 
 class air
 {
@@ -15,8 +28,10 @@ public:
     explicit air(script& s)
         : d_script(s),
           d_whitens(s.ConsumeBool()),
-          d_format(d_whitens),
-          d_search(d_whitens)
+          d_is_soft(s.ConsumeBool()),
+          d_formats{ framing::pdu_format({ d_whitens }),
+                     framing::pdu_format({ d_whitens, false, true }) },
+          d_search(d_whitens, trusting_viterbi)
     {
     }
 
@@ -27,12 +42,16 @@ public:
                                 ? d_script.ConsumeBytes<uint8_t>(size % 40)
                                 : random_bytes(d_random, size);
         bytes written;
-        d_format.write(frame.data(), frame.size(), written);
+        const bool is_coded = d_script.ConsumeBool();
+        d_formats[is_coded].write(frame.data(), frame.size(), written);
+        if (d_script.ConsumeBool())
+            for (uint8_t& byte : written)
+                byte = ~byte;
         switch (d_script.below(6)) {
         case 0:
             return hear(bits_of(d_script.damaged(written)));
         case 1: // a header whose frame never comes
-            written.resize(d_format.frame_cost());
+            written.resize(d_formats[is_coded].air_bytes(0));
             return hear(bits_of(written));
         case 2:
             return hear(d_script.ConsumeBytes<uint8_t>(d_script.below(100)));
@@ -56,15 +75,19 @@ private:
         };
         const size_t cut = d_script.below(bits.size() + 1);
         d_time.earn(bits.size() / 8);
-        d_time.run([&] {
-            d_search.push(bits.data(), cut, keep);
-            d_search.push(bits.data() + cut, bits.size() - cut, keep);
-        });
+        const auto push = [&](const auto& all) {
+            d_search.push(all.data(), cut, keep);
+            d_search.push(all.data() + cut, all.size() - cut, keep);
+        };
+        std::vector<float> soft;
+        for (const uint8_t bit : bits)
+            soft.push_back(bit > 1 ? (bit - 128) * INFINITY : bit - 0.5f);
+        d_time.run([&] { d_is_soft ? push(soft) : push(bits); });
     }
 
     script& d_script;
-    const bool d_whitens;
-    const framing::pdu_format d_format;
+    const bool d_whitens, d_is_soft;
+    const framing::pdu_format d_formats[2];
     framing::header_search d_search;
     random_source d_random{ 1 };
     std::vector<bytes> d_latest;

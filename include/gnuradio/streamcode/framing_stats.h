@@ -28,6 +28,7 @@ struct pdu_deframer_stats {
     uint64_t frames = 0;
     uint64_t frame_bytes = 0;
     uint64_t bad_headers = 0; //!< an access code with no sound length behind it
+    uint64_t inverted = 0;    //!< frames that came with every bit inverted
 };
 
 } // namespace gr::streamcode

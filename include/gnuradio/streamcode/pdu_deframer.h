@@ -8,7 +8,8 @@
 namespace gr::streamcode {
 
 /*!
- * Takes a demodulator's bits, one a byte, and sends the frames of a pdu_framer on "out".
+ * Takes a demodulator's bits, of either polarity, and sends the frames of a pdu_framer on
+ * "out", with the inner code or without.
  *
  * It checks only their headers: the link and the PDU coders have checksums of their own.
  */
@@ -19,7 +20,10 @@ public:
 
     //! \param bit_rate for simulated time: each PDU gets the "sim_time_ms" of its last
     //! bit
-    static sptr make(std::optional<double> bit_rate = std::nullopt, bool whiten = true);
+    //! \param soft take floats, positive for 1, and not one bit a byte
+    static sptr make(std::optional<double> bit_rate = std::nullopt,
+                     bool whiten = true,
+                     bool soft = false);
 
     virtual pdu_deframer_stats stats() const = 0;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/air_time.h"
 #include "link/time.h"
 #include <gnuradio/streamcode/link/sender.h>
 
@@ -19,7 +20,7 @@ public:
 
     void change(const sender_settings& settings)
     {
-        d_ms_a_byte = settings.bit_rate ? 8000 / *settings.bit_rate : 0;
+        d_ms_a_byte = settings.bit_rate ? air_ms(1, *settings.bit_rate) : 0;
         d_frame_cost = settings.frame_cost;
 
         // What the radio still holds may go at the old rate or at the new one.

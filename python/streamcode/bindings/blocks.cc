@@ -17,6 +17,7 @@ void bind_blocks(py::module_& m)
     m.def("is_in_flowgraph",
           [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });
     m.def("feeds_a_backlog", feeds_a_backlog);
+    m.def("feeds_an_ended_block", feeds_an_ended_block);
 
     bind_block<pdu_encoder>(m, "pdu_encoder")
         .def("_stats", stats_of<pdu_encoder>)

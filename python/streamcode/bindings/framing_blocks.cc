@@ -16,7 +16,11 @@ void bind_framing_blocks(py::module_& parent)
     bind_block<stream_deframer>(m, "stream_deframer")
         .def("_stats", stats_of<stream_deframer>);
     bind_block<stream_conceal>(m, "stream_conceal");
+    py::enum_<pdu_framer::pacing>(m, "Pacing")
+        .value("machine", pdu_framer::pacing::machine)
+        .value("radio", pdu_framer::pacing::radio);
     bind_block<pdu_framer>(m, "pdu_framer")
+        .def("data_bit_rate", &pdu_framer::data_bit_rate)
         .def("frame_cost", &pdu_framer::frame_cost)
         .def("bit_rate", &pdu_framer::bit_rate)
         .def("set_bit_rate", &pdu_framer::set_bit_rate, py::arg("bit_rate"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import Any
 
 import pmt
@@ -21,7 +22,7 @@ def with_entries(metadata: Any, **entries: Any) -> Any:
 
 def without_send_time(metadata: Any) -> Any:
     """For a frame that goes out later than the packet whose metadata it takes."""
-    return without(metadata, "tx_time")
+    return reduce(without, ("tx_time", "tx_command", "tx_freq"), metadata)
 
 
 def without(metadata: Any, key: str) -> Any:

@@ -137,6 +137,9 @@ class traffic_source(Block):
         return self._anchor_ms + ahead_ms / self._speed
 
     def _ring(self) -> None:
+        if _native.feeds_an_ended_block(self.to_basic_block()):
+            self._end()
+            return
         if self._simulated and _native.feeds_a_backlog(self.to_basic_block()):
             self._alarm.ring_by(clock_ms() + BACKLOG_PAUSE_MS)
             return

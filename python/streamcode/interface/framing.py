@@ -35,7 +35,7 @@ class PduFramerStats:
 
     frames: int = 0
     dropped: int = 0
-    """Would have waited for more than half a second."""
+    """Would have waited for more than half a second, or the radio fell behind."""
     too_long: int = 0
     malformed: int = 0
     bad_times: int = 0
@@ -52,6 +52,8 @@ class PduDeframerStats:
     frame_bytes: int = 0
     bad_headers: int = 0
     """An access code with no sound length behind it."""
+    inverted: int = 0
+    """Frames that came with every bit inverted."""
 
 
 def framed_code(code: FramedCode) -> Code | None:
