@@ -14,6 +14,7 @@ from codec_tables import blocks, codec, growth, python, soak
 from framing_tables import framers, framers_soak
 from gnuradio import streamcode as sc
 from link_tables import link, link_calls, link_growth, link_soak
+from modem_tables import modem
 from native import Native, Table, print_table
 from simulation_tables import simulation
 
@@ -30,6 +31,7 @@ PARTS: dict[str, Callable[[Native], Table]] = {
         soak,
         framers,
         framers_soak,
+        modem,
         simulation,
         python,
     )

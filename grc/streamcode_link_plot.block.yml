@@ -8,8 +8,8 @@ parameters:
     label: Show
     dtype: enum
     default: loss
-    options: [loss, delay, overhead, air]
-    option_labels: [Loss, Delay, Overhead, Share of the air]
+    options: [loss, delay, overhead, air, snr, offset]
+    option_labels: [Loss, Delay, Overhead, Share of the air, Signal to noise, Carrier offset]
 -   id: bit_rate
     label: Bit rate (bit/s)
     dtype: real
@@ -68,6 +68,7 @@ documentation: |-
     Delay: a Traffic Sink gives the true delay, and a decoder only the time for which it held the packets.
     Overhead: the bytes that the sender adds, for each 100 of the user's.
     Share of the air: how data, repair and idle time share a modem of this Bit rate. Connect the stats of both the Link Sender and the PDU Framer.
+    Signal to noise, Carrier offset: what a DBPSK Demod measures. Tune the radio by them.
 
     Span: the length of the time axis.
     Window: each point is the mean of so long a time.

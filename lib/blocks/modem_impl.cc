@@ -22,6 +22,20 @@ protected:
 
     bool holds_output() const override { return !d_made.empty(); }
 
+    //! Lowers \p count to the end of a burst, and returns whether there is one.
+    bool cut_at_burst_end(size_t& count)
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        uint64_t last = count;
+        for (const tag_t& tag : tags)
+            if (tag.key == d_end || tag.key == d_squelched)
+                last = std::min(last, tag.offset - nitems_read(0));
+        return last < std::exchange(count, std::min<uint64_t>(count, last + 1));
+    }
+
+    const pmt::pmt_t d_end = pmt::intern("tx_eob"),
+                     d_squelched = pmt::intern("squelch_eob");
     std::vector<Out> d_made;
     std::vector<tag_t> d_tags; //!< their offsets are places in d_made
     mutable std::mutex d_mutex;
@@ -68,9 +82,10 @@ public:
           d_length_key(pmt::intern(length_tag))
     {
         set_relative_rate(8 * sample_rate / bit_rate);
-        // Behind a radio the buffer is always full, so all of it is delay.
-        set_max_output_buffer(0,
-                              512 * long(std::clamp(sample_rate / 100 / 512, 1.0, 64.0)));
+        // Before a radio the buffer is always full, so all of it is delay: keep it to 10
+        // ms.
+        if (const long pages = std::max(sample_rate / 100 / 512, 1.0); pages < 16)
+            set_max_output_buffer(0, 512 * pages);
     }
 
 private:
@@ -117,7 +132,7 @@ private:
 
     modem::modulator d_modulator;
     const pmt::pmt_t d_length_key;
-    const pmt::pmt_t d_start = pmt::intern("tx_sob"), d_end = pmt::intern("tx_eob");
+    const pmt::pmt_t d_start = pmt::intern("tx_sob");
 };
 
 class dbpsk_demod_impl : public dbpsk_demod, public signal_block<gr_complex, float>
@@ -145,10 +160,12 @@ private:
 
     size_t convert(const gr_complex* in, size_t count, size_t, bool ended) override
     {
+        const bool ends_burst = cut_at_burst_end(count);
         if (count > 0) {
             d_demodulator.push(in, count, d_made);
             d_heard_ms = clock_ms();
-        } else if (ended || has_stalled()) {
+        }
+        if (ends_burst || ended || has_stalled()) {
             d_demodulator.flush(d_made);
             d_heard_ms = never;
         }
@@ -180,7 +197,12 @@ private:
     size_t convert(const gr_complex* in, size_t count, size_t space, bool ended) override
     {
         count = std::min(count, space);
+        const bool ends_burst = cut_at_burst_end(count);
         d_air.push(in, count, d_made);
+        if (ends_burst && !d_made.empty()) { // no noise follows to push the last bits out
+            tag_t& tag = d_tags.emplace_back();
+            tag.offset = d_made.size() - 1, tag.key = d_end, tag.value = pmt::PMT_T;
+        }
         if (ended && !std::exchange(d_has_finished, true))
             d_air.finish(d_made);
         return count;

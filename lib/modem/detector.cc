@@ -31,6 +31,7 @@ void detector::push(std::vector<sample>& symbols, std::vector<float>& bits)
             g.square += times(symbol, symbol) / float(group_size);
             g.power += std::norm(symbol) / group_size;
         }
+        g.rest = g.power - size_of(g.square);
     }
     symbols.erase(symbols.begin(), next);
 
@@ -64,10 +65,13 @@ detector::estimate detector::around(const group* middle)
 }
 
 // A long average, unless the noise has clearly changed: by interference, or by a gain.
-double detector::noise_at(const estimate& near)
+double detector::noise_at(const group* middle, const estimate& near)
 {
-    const double now = std::max(1.05 * (near.power - size_of(near.square)), least_power);
-    d_recent_noise += (std::min(now, 1e30) - d_recent_noise) / 8;
+    // A phase that turns fast looks like noise, though less so within single groups.
+    const double in_groups = (middle[-1].rest + middle->rest + middle[1].rest) / 2;
+    const double now = std::max(
+        std::min(1.05 * (near.power - size_of(near.square)), in_groups), least_power);
+    d_recent_noise += (now - d_recent_noise) / 8;
     d_recent_noise = std::min(d_recent_noise, 8 * now);
     d_noise += (now - d_noise) / 128;
     // What is 20 dB below the signal may be its own distortion, which fades with it.
@@ -80,7 +84,7 @@ double detector::noise_at(const estimate& near)
 void detector::detect(const group* middle, float* bits)
 {
     const estimate near = around<2>(middle);
-    const double noise = noise_at(near);
+    const double noise = noise_at(middle, near);
     const auto variance = [&](const estimate& e, double signal) {
         return (2 * noise + 4 * signal) * noise / e.symbols;
     };
@@ -92,7 +96,7 @@ void detector::detect(const group* middle, float* bits)
     for (const estimate& wider : { near, around<reach>(middle) }) {
         const double wider_signal = size_of(wider.square);
         if (std::norm(wider.square - best.square) >
-            5 * variance(best, std::min(signal, wider_signal)))
+            6 * variance(best, std::min(signal, wider_signal)))
             break;
         best = wider, signal = wider_signal;
     }
@@ -106,7 +110,7 @@ void detector::detect(const group* middle, float* bits)
         d_gain = half_way * ((flips ? -1 : 1) / size_of(half_way));
 
     // Noise alone gives the mean a size too, which must not pass for a signal.
-    signal *= std::max(1 - 2 * variance(best, 0) / (signal * signal + 1e-200), 0.01);
+    signal *= std::max(1 - 1.5 * variance(best, 0) / (signal * signal + 1e-200), 0.01);
     d_signal += (signal - d_signal) / 128;
 
     const sample weight(std::conj(d_gain) * (4 * std::sqrt(signal) / noise));

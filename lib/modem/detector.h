@@ -31,8 +31,8 @@ private:
 
     struct group {
         std::array<sample, group_size> symbols;
-        phasor square; //!< the mean of the squares
-        double power;
+        phasor square;      //!< the mean of the squares
+        double power, rest; //!< the rest is the power that the square does not explain
     };
 
     struct estimate {
@@ -42,7 +42,7 @@ private:
 
     template <int Reach>
     static estimate around(const group* middle);
-    double noise_at(const estimate& near);
+    double noise_at(const group* middle, const estimate& near);
     void detect(const group* middle, float* bits);
 
     std::vector<group> d_groups = std::vector<group>(reach);

@@ -67,8 +67,12 @@ double synchronizer::track()
     // slowly, and the more noise there is, the nearer to the clock the symbols are taken.
     const phasor error = times(d_line, turn(-d_next));
     const double late = cycles_of(error + 0.06 * (1 - share));
-    const double step = 0.3 * trust * trust * cycles_of(error);
-    d_drift = std::clamp(d_drift + step / 4000, -1e-3, 1e-3);
+    const double gain = 0.3 * trust * trust, lag = cycles_of(error), step = gain * lag;
+
+    // A burst begins at any time, and the steps that catch up with it are no drift.
+    d_settled = trust == 0 || trust * std::abs(lag) > 0.15 ? 0 : d_settled + gain;
+    if (d_settled > 3)
+        d_drift = std::clamp(d_drift + step / 3000, -1e-3, 1e-3);
     d_next += step;
     return late - step;
 }

@@ -43,6 +43,7 @@ private:
     std::array<sample, kept + fresh> d_filtered{}; //!< four for each bit
     double d_phase = 0;                            //!< of the mixer, in cycles
     double d_next = 0, d_drift = 0;                //!< the drift is in bits for each bit
+    double d_settled = 0; //!< the clock's time constants since this signal began
 
     // As shares of the power: the mean square, and the line at the bit rate.
     phasor d_last_square, d_square, d_line;

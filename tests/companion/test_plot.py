@@ -112,3 +112,9 @@ def test_ticks_are_round():
     assert ticks(0, 100) == [0, 20, 40, 60, 80, 100]
     assert ticks(3.7, 33.7) == [5, 10, 15, 20, 25, 30]
     assert ticks(0, 1) == pytest.approx([0, 0.2, 0.4, 0.6, 0.8, 1])
+
+
+def test_the_modem_s_offset_and_snr_are_shown_as_they_come():
+    stats = [{"offset_hz": -4000.0 + n, "snr_db": n - 1.5} for n in range(3)]
+    assert [value for _, value in shown("snr", *stats).curves()["Es/N0"]] == [-1.5, -0.5, 0.5]
+    assert shown("offset", *stats).curves()["last heard"][-1][1] == -3998

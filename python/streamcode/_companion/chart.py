@@ -42,10 +42,11 @@ class Chart(Qt.QWidget):
         curves, line = self._curves(), self.fontMetrics().height()
         points = [point for curve in curves.values() for point in curve]
         end_s = max([self._span_s, *(time_s for time_s, _ in points)])
-        highest = max([1.0, *(value for _, value in points if not math.isnan(value))])
-        top = math.ceil(highest / tick_step(highest)) * tick_step(highest)
-        shown = Qt.QRectF(end_s - self._span_s, 0, self._span_s, top)
-        inside = self.rect().adjusted(3 * line, 3 * line, -line, -line // 3)
+        values = [0.0, 1.0, *(value for _, value in points if not math.isnan(value))]
+        step = tick_step(max(values) - min(values))
+        low, high = math.floor(min(values) / step) * step, math.ceil(max(values) / step) * step
+        shown = Qt.QRectF(end_s - self._span_s, low, self._span_s, high - low)
+        inside = self.rect().adjusted(4 * line, 3 * line, -line, -line // 3)
         totals = ",  ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in self._totals())
         footnote, style = totals and f"In all: {totals}", Qt.Qt.AlignBottom | Qt.Qt.TextWordWrap
         below = self.fontMetrics().boundingRect(inside, style, footnote).height() if totals else 0
@@ -54,7 +55,7 @@ class Chart(Qt.QWidget):
         def place(time_s: float, value: float) -> Qt.QPointF:
             across = (time_s - shown.left()) / shown.width()
             return area.bottomLeft() + Qt.QPointF(
-                across * area.width(), -value / top * area.height()
+                across * area.width(), (low - value) / (high - low) * area.height()
             )
 
         with Qt.QPainter(self) as painter:
@@ -83,7 +84,7 @@ class Chart(Qt.QWidget):
     def _draw_axes(
         self, painter: Qt.QPainter, shown: Qt.QRectF, place: Callable[[float, float], Qt.QPointF]
     ) -> None:
-        line, top = self.fontMetrics().height(), shown.height()
+        line, low, high = self.fontMetrics().height(), shown.y(), shown.y() + shown.height()
 
         def write(text: str, beside: Qt.QPointF, right: float, down: float) -> None:
             box = Qt.QRectF(0, 0, 8 * line, line)
@@ -92,13 +93,13 @@ class Chart(Qt.QWidget):
             painter.drawText(box, Qt.Qt.AlignCenter, text)
             painter.setPen(Qt.QColor("#dddddd"))
 
-        for value in ticks(0, top):
-            write(f"{value:g}", place(shown.left(), value), -1.3, 0)
+        for value in ticks(low, high):
+            write(f"{value:g}", place(shown.left(), value), -0.7 - len(f"{value:g}") / 4, 0)
             painter.drawLine(place(shown.left(), value), place(shown.right(), value))
         for time_s in ticks(shown.left(), shown.right()):
-            write(f"{time_s:g}", place(time_s, 0), 0, 0.8)
-            painter.drawLine(place(time_s, 0), place(time_s, top))
-        write("Time (s)", place(shown.center().x(), 0), 0, 1.9)
+            write(f"{time_s:g}", place(time_s, low), 0, 0.8)
+            painter.drawLine(place(time_s, low), place(time_s, high))
+        write("Time (s)", place(shown.center().x(), low), 0, 1.9)
 
 
 def tick_step(length: float) -> float:

@@ -37,6 +37,8 @@ KINDS = {
     "air": Kind(
         "Share of the air", "%", {"data": "data", "repair": "repair and headers", "idle": "idle"}
     ),
+    "snr": Kind("Signal to noise", "dB", {"snr_db": "Es/N0"}),
+    "offset": Kind("Carrier offset", "Hz", {"offset_hz": "last heard"}),
 }
 
 FATES = (
@@ -68,6 +70,10 @@ class LinkPlot(gr.hier_block2):
             self.msg_connect(self, "stats", self._tally, "stats")
         if show == "air":
             self._recorder = self._air = AirRecorder(span_s, window_ms, bit_rate)
+            self.msg_connect(self, "stats", self._recorder, "stats")
+            return
+        if show in ("snr", "offset"):
+            self._recorder = ModemRecorder(span_s)
             self.msg_connect(self, "stats", self._recorder, "stats")
             return
         self._recorder = Recorder(span_s)
@@ -147,6 +153,21 @@ class Tally(Recorder):
             for name, words in fates.items()
             if name in figures and (figures[name] or name not in RARE_FATES)
         }
+
+
+class ModemRecorder(Recorder):
+    """A demodulator measures for itself, whenever it has samples."""
+
+    _start_ms: float | None = None
+
+    def _take(self, message: Any) -> None:
+        if not isinstance(message, dict) or "snr_db" not in message:
+            self._warn_once("The SNR and the offset need the stats of dbpsk_demod.")
+            return
+        if self._start_ms is None:
+            self._start_ms = clock_ms()
+        for name, value in message.items():
+            self._add(name, (clock_ms() - self._start_ms) / 1000, value)
 
 
 class AirRecorder(Recorder):

@@ -33,7 +33,8 @@ class dbpsk_mod(_native.modem.dbpsk_mod):
 class dbpsk_demod(_native.modem.dbpsk_demod):
     """Turns samples of differential BPSK, at any level, into one soft bit for each bit's time.
 
-    A soft bit estimates log(P(1) / P(0)). "stats" publishes `offset_hz` and `snr_db`.
+    A soft bit estimates log(P(1) / P(0)). "stats" publishes `offset_hz` and `snr_db`. The last
+    150 bits or so wait for more samples, for the tag "squelch_eob" or "tx_eob", or for 250 ms.
 
     Args:
         bit_rate: The modulator's.
@@ -67,7 +68,8 @@ def _radio_settings(outages: Fading | None, seed: int, **numbers: float) -> Any:
 class radio_channel(_native.modem.radio_channel):
     """Does to the samples of any modulator what the way between two radios does.
 
-    Each setting can be changed while it runs, as by `set_ebn0_db(12)`. It passes no tags.
+    Each setting can be changed while it runs, as by `set_ebn0_db(12)`. It passes no tag but
+    "tx_eob".
 
     Args:
         sample_rate: In samples a second.
