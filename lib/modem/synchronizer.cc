@@ -65,11 +65,14 @@ double synchronizer::track()
 
     // The power peaks at the symbols (Oerder and Meyr, 1988). The clock follows that
     // slowly, and the more noise there is, the nearer to the clock the symbols are taken.
+    // A burst begins at any time, so the clock has little say on a signal that is new.
+    const bool is_new = d_settled < 1;
     const phasor error = times(d_line, turn(-d_next));
-    const double late = cycles_of(error + 0.06 * (1 - share));
-    const double gain = 0.3 * trust * trust, lag = cycles_of(error), step = gain * lag;
+    const double doubt = is_new ? std::max(0.0, 1 - 4 * trust) : 1 - share;
+    const double late = cycles_of(error + 0.06 * doubt), lag = cycles_of(error);
+    const double gain = (is_new ? 0.8 : 0.3) * trust * trust, step = gain * lag;
 
-    // A burst begins at any time, and the steps that catch up with it are no drift.
+    // The steps that catch up with a burst are no drift.
     d_settled = trust == 0 || trust * std::abs(lag) > 0.15 ? 0 : d_settled + gain;
     if (d_settled > 3)
         d_drift = std::clamp(d_drift + step / 3000, -1e-3, 1e-3);

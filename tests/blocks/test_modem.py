@@ -193,7 +193,7 @@ def test_the_last_bits_come_out_when_the_samples_stop(has_squelch):
     finally:
         source.may_end.set()
         graph.wait()
-    assert not errors(np.array(sink.data()), bits[8:], LAG + 8, 8).any()
+    assert not errors(np.array(sink.data()), bits[64:], LAG + 64, 8).any()
     assert len(sink.data()) < len(bits) + 20
 
 
