@@ -37,7 +37,7 @@ def pdu_link(folder, **blocks):
 
 def test_every_block_loads_and_is_valid_once_its_sizes_are_typed(tmp_path, changed):
     blocks = {f"block_{n}": (each["id"], {}) for n, each in enumerate(BLOCKS)}
-    canvas = Canvas(tmp_path, mode="qt_gui", **blocks)
+    canvas = Canvas(tmp_path, mode="qt_gui", samp_rate=("variable", {"value": 1e6}), **blocks)
     for name in blocks:
         assert not isinstance(canvas[name], Adopted)
         for key in {"packet_bytes", "frame_bytes"} & canvas[name].params.keys():

@@ -149,7 +149,7 @@ def test_the_video_flowgraph_repairs_and_shows_an_outage(folder):
 graph.set_deadline_ms(400)
 graph.set_scattered(0.1)
 until(lambda: graph.sender.stats().reports)
-seen["repaired"] = plotted(graph.loss, lambda before, after: 8 < before < 100 and after < before / 5)
+seen["repaired"] = plotted(graph.loss, lambda before, after: max(8, 5 * after) < before < 100)
 plotted(graph.cost, lambda overhead: overhead > 10)
 graph.set_scattered(1)
 seen["outage"] = plotted(graph.loss, lambda before, after: after == 100)

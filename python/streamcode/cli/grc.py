@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import os
 import shutil
 import sys
@@ -13,6 +14,7 @@ from .doctor import PACKAGE, blocks_folder
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="flowgraphs to open")
+    parser.add_argument("--qt", action="store_true", help="the Qt Companion, of 3.10.10 and later")
     parser.add_argument(
         "--compile",
         type=Path,
@@ -37,6 +39,10 @@ def run(options: argparse.Namespace) -> int:
         arguments = ["--output", str(options.compile.absolute()), *arguments]
     elif sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
         raise ValueError("The Companion needs a display, and DISPLAY is not set.")
+    elif options.qt:
+        if not importlib.util.find_spec("gnuradio.grc.gui_qt"):
+            raise ValueError("This GNU Radio has no Qt Companion, which came with 3.10.10.")
+        arguments.insert(0, "--qt")
 
     # The Companion runs flowgraphs with its own interpreter, so that must be this one.
     additions = {"GRC_BLOCKS_PATH": folder}
