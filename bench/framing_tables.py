@@ -68,8 +68,9 @@ def _inner_code(file: Path) -> Table:
         return seconds(lambda: [decoder.generic_work(*buffers) for _ in range(calls)])
 
     def ours() -> float:
-        graph = gr.top_block()
-        graph.connect(blocks.file_source(4, str(file)), sc.pdu_deframer(soft=True))
+        graph, source = gr.top_block(), blocks.file_source(4, str(file))
+        source.set_min_output_buffer(2**17)  # the bare decoder has no thread to wake either
+        graph.connect(source, sc.pdu_deframer(soft=True))
         return seconds(graph.run)
 
     count = calls * len(symbols)

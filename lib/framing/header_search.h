@@ -52,10 +52,11 @@ private:
         bool is_clear; //!< its access code had so few wrong bits that it is not noise
 
         bool is_coded() const { return kind == coded_length || kind == coded_pdu; }
+        size_t bits() const { return 8 * (is_coded() ? coded_bytes(bytes) : bytes); }
     };
 
-    void keep_soft(const float* bits, size_t count);
-    void await(const field& f);
+    //! The field begins at d_position.
+    void await(const field& f) { d_awaited.emplace(d_position + f.bits(), f); }
     void read(const field& f);
     void take(field f, const frame_sink& out);
 
@@ -65,9 +66,9 @@ private:
     // Noise matches once in 40,000 bits, and 1 in 10^6 of those has a sound coded length.
     word_search d_access_codes{ pdu_format::access_code, 15 };
     word_search d_idle_words{ d_format.idle_word(), 6 };
-    bit_history d_history{ longest_bits + step_bits };
-    std::vector<float> d_soft; //!< the latest soft bits, if they come as such
-    std::multimap<uint64_t, field> d_awaited; //!< by their ends
+    recent_bits<uint8_t> d_hard{ longest_bits };
+    recent_bits<float> d_soft{ longest_bits }; //!< empty if the bits come hard
+    std::multimap<uint64_t, field> d_awaited;  //!< by their ends
     uint64_t d_position = 0, d_heard_at = 0;
     uint64_t d_coded_begin = 0; //!< of the PDU behind the latest coded length
     std::vector<uint8_t> d_bytes = std::vector<uint8_t>(pdu_format::max_frame_bytes);

@@ -1,5 +1,7 @@
 #include "framing/inner_code.h"
 
+#include "framing/recent_bits.h"
+
 #include <algorithm>
 #include <bitset>
 #include <cmath>
@@ -37,7 +39,7 @@ To same_bits(From from)
 float gain_for(const float* soft, size_t count)
 {
     uint64_t sum = 0, samples = 0; // a float's bits are nearly its logarithm
-    for (size_t i = 0, step = count / 128 + 1; i < count; i += step)
+    for (size_t i = 0, step = count / 48 + 1; i < count; i += step)
         if (std::isnormal(soft[i])) {
             sum += same_bits<uint32_t>(std::abs(soft[i]));
             samples++;
@@ -53,6 +55,13 @@ uint8_t symbol_of(float level)
                   is_finite = -int32_t(size < same_bits<int32_t>(INFINITY)),
                   clipped = std::min(size, same_bits<int32_t>(127.0f)) & is_finite;
     return int32_t(128 + same_bits<float>((bits & INT32_MIN) | clipped));
+}
+
+void deinterleave(const uint8_t* __restrict from, size_t rows, uint8_t* __restrict to)
+{
+    for (size_t row = 0; row < rows; row++)
+        for (size_t turn = 0; turn < columns; turn++)
+            to[row * columns + column_at(turn)] = from[turn * rows + row];
 }
 
 } // namespace
@@ -93,18 +102,12 @@ void inner_decoder::decode(const float* soft,
     const float gain = gain_for(soft, count) * (is_inverted ? -1 : 1);
     for (size_t i = 0; i < count; i++)
         heard[i] = symbol_of(gain * soft[i]);
-    for (size_t row = 0; row < rows; row++)
-        for (size_t turn = 0; turn < columns; turn++)
-            symbols[row * columns + column_at(turn)] = heard[turn * rows + row];
+    deinterleave(heard, rows, symbols);
 
     uint8_t* bits = heard;
     d_viterbi(symbols, 8 * bytes, bits);
-    for (size_t i = 0; i < bytes; i++, bits += 8) {
-        uint8_t byte = 0;
-        for (size_t bit = 0; bit < 8; bit++)
-            byte |= bits[bit] << (7 - bit);
-        data[i] = byte;
-    }
+    for (size_t i = 0; i < bytes; i++)
+        data[i] = packed(bits + 8 * i);
 }
 
 } // namespace gr::streamcode::framing

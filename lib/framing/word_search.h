@@ -1,6 +1,6 @@
 #pragma once
 
-#include "framing/bit_history.h"
+#include "framing/recent_bits.h"
 
 #include <array>
 
@@ -25,14 +25,17 @@ public:
      * call. One that ends in the latest 7 bits may be left to the next.
      */
     template <class Found>
-    void search(const bit_history::cursor& bits, Found found)
+    void search(const recent_bits<uint8_t>& bits, Found found)
     {
         constexpr uint64_t ones = 0x0101010101010101;
         const uint64_t most_wrong = d_most_wrong;
-        for (uint64_t end = d_searched + 8; end <= bits.position; end += 8) {
-            uint64_t wrong = 0;
-            for (size_t i = 0; i < d_wrong.size(); i++)
-                wrong += d_wrong[i][bits.byte_ending_at(end - 8 * i)];
+        uint64_t latest = d_latest, end = d_searched + 8;
+        for (const uint8_t* next = bits.at(d_searched); end <= bits.end();
+             end += 8, next += 8) {
+            uint64_t wrong = d_wrong[8][latest >> 56];
+            latest = latest << 8 | packed(next);
+            for (size_t i = 0; i < 8; i++)
+                wrong += d_wrong[i][uint8_t(latest >> 8 * i)];
             const uint64_t few = ~(wrong + (127 - most_wrong) * ones),
                            many = wrong + (64 + most_wrong) * ones,
                            matches = (few | many) & 128 * ones;
@@ -40,17 +43,18 @@ public:
                 if (const uint8_t count = wrong >> 8 * back; matches >> 8 * back & 128)
                     found(end - back, count > 32 ? 64 - count : count, count > 32);
         }
-        skip(bits);
+        d_latest = latest;
+        d_searched = end - 8;
     }
 
-    void skip(const bit_history::cursor& bits) { d_searched = bits.position / 8 * 8; }
+    void skip_to(uint64_t position) { d_searched = position; }
 
 private:
     //! For each of the last nine bytes and its value: byte k of the entry counts its bits
     //! that differ from a word which ended k bits ago.
     std::array<std::array<uint64_t, 256>, 9> d_wrong{};
     const unsigned d_most_wrong;
-    uint64_t d_searched = 0;
+    uint64_t d_searched = 0, d_latest = 0; //!< a position, and the 64 bits before it
 };
 
 } // namespace gr::streamcode::framing
