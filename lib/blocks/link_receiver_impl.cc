@@ -9,8 +9,7 @@
 namespace gr::streamcode {
 namespace {
 
-class link_receiver_impl : public link_receiver,
-                           public pdu_block,
+class link_receiver_impl : public counting_pdu_block<link_receiver>,
                            private link::receiver::listener
 {
 public:
@@ -36,12 +35,6 @@ public:
         if (d_record)
             d_record->flush();
         return true;
-    }
-
-    link::receiver_stats stats() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return figures();
     }
 
 private:
@@ -153,14 +146,8 @@ private:
 
     void on_notice(const std::string& text) override { d_notices.say(text); }
     double next_ms() const override { return d_receiver.next_ms().value_or(never); }
-    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
-    link::receiver_stats figures() const
-    {
-        link::receiver_stats s = d_receiver.stats();
-        s.bad_times = d_clock.bad_times();
-        return s;
-    }
+    link::receiver_stats figures() const override { return d_receiver.stats(); }
 
     static constexpr double moment_ms = 0.001;
 

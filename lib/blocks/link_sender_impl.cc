@@ -15,7 +15,7 @@ bool is_urgent(const pmt::pmt_t& metadata)
     return value && !pmt::is_false(value) && as_number(value) != 0;
 }
 
-class link_sender_impl : public link_sender, public pdu_block
+class link_sender_impl : public counting_pdu_block<link_sender>
 {
 public:
     explicit link_sender_impl(const link::sender_options& options)
@@ -30,12 +30,6 @@ public:
     }
 
     ~link_sender_impl() override { stop(); }
-
-    link::sender_stats stats() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return figures();
-    }
 
     uint32_t session() const override { return d_sender.session(); }
 
@@ -142,14 +136,12 @@ private:
     void on_flush() override { d_sender.flush(now_ms(), d_out); }
     void on_time() override { d_sender.poll(now_ms(), d_out); }
     double next_ms() const override { return d_sender.next_ms().value_or(never); }
-    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
-    link::sender_stats figures() const
+    link::sender_stats figures() const override
     {
         link::sender_stats s = d_sender.stats();
         s.malformed = d_malformed;
         s.ignored_reports += d_ignored_reports;
-        s.bad_times = d_clock.bad_times();
         return s;
     }
 

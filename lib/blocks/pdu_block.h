@@ -93,4 +93,29 @@ private:
     alarm d_alarm;
 };
 
+//! Gives the stats() of a public class, and the port "stats", from one function.
+template <class Public>
+class counting_pdu_block : public Public, public pdu_block
+{
+public:
+    using stats_type = decltype(std::declval<Public>().stats());
+
+    stats_type stats() const final
+    {
+        const std::lock_guard lock(d_mutex);
+        return with_bad_times();
+    }
+
+private:
+    virtual stats_type figures() const = 0; //!< called with d_mutex held
+    pmt::pmt_t counters() const final { return dict_of(with_bad_times()); }
+
+    stats_type with_bad_times() const
+    {
+        stats_type s = figures();
+        s.bad_times = d_clock.bad_times();
+        return s;
+    }
+};
+
 } // namespace gr::streamcode

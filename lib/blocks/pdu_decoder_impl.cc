@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t most_foreign_codes_logged = 4;
 
-class pdu_decoder_impl : public pdu_decoder, public pdu_block, private decoder::listener
+class pdu_decoder_impl : public counting_pdu_block<pdu_decoder>, private decoder::listener
 {
 public:
     pdu_decoder_impl(const streamcode::code& c,
@@ -47,12 +47,6 @@ public:
         if (d_record)
             d_record->flush();
         return true;
-    }
-
-    decoder_stats stats() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return figures();
     }
 
     streamcode::code code() const override
@@ -163,14 +157,10 @@ private:
 
     void on_warning(const std::string& text) override { d_notices.say(text); }
 
-    decoder_stats figures() const
+    decoder_stats figures() const override
     {
-        decoder_stats s = d_refused.less_the_taken(d_decoder.stats());
-        s.bad_times = d_clock.bad_times();
-        return s;
+        return d_refused.less_the_taken(d_decoder.stats());
     }
-
-    pmt::pmt_t counters() const override { return dict_of(figures()); }
 
     streamcode::code d_code;
     decoder d_decoder;

@@ -15,7 +15,7 @@ size_t largest_payload(const code& c, size_t mtu, bool checksum)
     return mtu ? c.max_payload(mtu, checksum) : max_payload_bytes;
 }
 
-class pdu_encoder_impl : public pdu_encoder, public pdu_block
+class pdu_encoder_impl : public counting_pdu_block<pdu_encoder>
 {
 public:
     pdu_encoder_impl(const streamcode::code& c,
@@ -46,12 +46,6 @@ public:
     {
         act([this] { d_idle.begin_again(now_ms()); });
         return pdu_block::start();
-    }
-
-    encoder_stats stats() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return figures();
     }
 
     streamcode::code code() const override
@@ -155,14 +149,7 @@ private:
         publish(symbols().out, without_send_time(d_latest_metadata), frame, bytes);
     }
 
-    encoder_stats figures() const
-    {
-        encoder_stats s = d_stats;
-        s.bad_times = d_clock.bad_times();
-        return s;
-    }
-
-    pmt::pmt_t counters() const override { return dict_of(figures()); }
+    encoder_stats figures() const override { return d_stats; }
 
     streamcode::code d_code;
     encoder_options d_options; //!< with no MTU, which is this block's to change

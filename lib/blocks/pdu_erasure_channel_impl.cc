@@ -8,7 +8,7 @@
 namespace gr::streamcode {
 namespace {
 
-class pdu_erasure_channel_impl : public pdu_erasure_channel, public pdu_block
+class pdu_erasure_channel_impl : public counting_pdu_block<pdu_erasure_channel>
 {
 public:
     pdu_erasure_channel_impl(const channels::path& path, uint64_t seed)
@@ -20,12 +20,6 @@ public:
     }
 
     ~pdu_erasure_channel_impl() override { stop(); }
-
-    channel_stats stats() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return figures();
-    }
 
     channels::path path() const override
     {
@@ -77,14 +71,7 @@ private:
         pass_on(frame);
     }
 
-    channel_stats figures() const
-    {
-        channel_stats s = d_stats;
-        s.bad_times = d_clock.bad_times();
-        return s;
-    }
-
-    pmt::pmt_t counters() const override { return dict_of(figures()); }
+    channel_stats figures() const override { return d_stats; }
 
     channels::path_process d_process;
     std::multimap<double, pdu> d_on_the_way; //!< by the time of arrival

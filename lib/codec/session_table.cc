@@ -44,7 +44,7 @@ bool session_table::expects(const frame& f, const known_code& known)
     const iterator s = find(f);
     if (s == d_sessions.end())
         return d_sessions.empty() && locate(f, 0) <= known.near();
-    return !leaps(f, *s);
+    return !jumps(f, *s);
 }
 
 //! Of the sender's sessions, the one that begins last before the frame.
@@ -63,7 +63,7 @@ session_table::iterator session_table::find(const frame& f)
     return found;
 }
 
-bool session_table::leaps(const frame& f, const session& s) const
+bool session_table::jumps(const frame& f, const session& s) const
 {
     return !f.checksum && locate(f, s.clock) > s.clock + s.known->near();
 }
@@ -75,8 +75,8 @@ session_table::session& session_table::session_of(const frame& f,
 {
     if (const iterator s = find(f); s == d_sessions.end()) {
         d_sessions.insert(d_sessions.begin(), join(f, known, out));
-    } else if (leaps(f, *s)) {
-        d_sessions.insert(d_sessions.begin(), leap(f, *s, out));
+    } else if (jumps(f, *s)) {
+        d_sessions.insert(d_sessions.begin(), jump(f, *s, out));
     } else if (s != d_sessions.begin()) {
         s->takes_turns_until = d_frames + longest_silence;
         if (!s->open)
@@ -112,7 +112,7 @@ session_table::join(const frame& f, const code_book::entry& known, decoder::list
 }
 
 session_table::session
-session_table::leap(const frame& f, session& from, decoder::listener& out)
+session_table::jump(const frame& f, session& from, decoder::listener& out)
 {
     if (from.open)
         from.open->flush(out);

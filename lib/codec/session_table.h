@@ -26,7 +26,7 @@ inline int64_t locate(const frame& f, int64_t clock)
 /*!
  * Decodes the sessions of all senders side by side, so none has to be chosen.
  *
- * A leap on an unchecked slot number may be false. So it opens a second session for its
+ * A jump on an unchecked slot number may be false. So it opens a second session for its
  * sender, which takes the slots from there on, and leaves the first where it was.
  */
 class session_table
@@ -34,7 +34,7 @@ class session_table
 public:
     session_table(bool ordered, decoder_stats& stats, notices& notices);
 
-    //! Whether the frame is near the start of the first session, or makes no leap in its
+    //! Whether the frame is near the start of the first session, or makes no jump in its
     //! own.
     bool expects(const frame& f, const known_code& known);
 
@@ -67,11 +67,11 @@ private:
     using iterator = std::vector<session>::iterator;
 
     iterator find(const frame& f);
-    bool leaps(const frame& f, const session& s) const;
+    bool jumps(const frame& f, const session& s) const;
     session&
     session_of(const frame& f, const code_book::entry& known, decoder::listener& out);
     session join(const frame& f, const code_book::entry& known, decoder::listener& out);
-    session leap(const frame& f, session& from, decoder::listener& out);
+    session jump(const frame& f, session& from, decoder::listener& out);
     std::unique_ptr<sequencer>
     open_at(known_code& known, int64_t first, int64_t counted_from);
     void close_the_oldest(decoder::listener& out);

@@ -101,7 +101,8 @@ void gateway::finish()
     read_clock();
     for (int batch = 0; batch < max_final_batches && take_batch() > 0;)
         batch++;
-    for (std::optional<double> due_ms; is_paced() && (due_ms = poll()); read_clock()) {
+    for (std::optional<double> due_ms; ends_in_its_own_time() && (due_ms = poll());
+         read_clock()) {
         release(d_now_ms);
         send_batches();
         std::this_thread::sleep_for(milliseconds(*due_ms - d_now_ms));

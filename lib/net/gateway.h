@@ -60,7 +60,7 @@ protected:
     virtual void flush() = 0;
 
     //! Whether what is owed at the end goes at the times that poll() gives.
-    virtual bool is_paced() const { return false; }
+    virtual bool ends_in_its_own_time() const { return false; }
 
     //! How long all work may be put off without harm, if poll() is due then.
     virtual double leeway_ms(double due_ms) const = 0;

@@ -46,14 +46,17 @@ private:
 
     void flush() override { d_sender.flush(d_now_ms, d_transmit); }
 
-    bool is_paced() const override { return d_sender.settings().bit_rate.has_value(); }
+    bool ends_in_its_own_time() const override
+    {
+        return d_sender.settings().bit_rate.has_value();
+    }
 
     //! The last repair leaves a little before the deadline, and must still make it. A
     //! radio must get its next frame before it falls idle.
     double leeway_ms(double) const override
     {
         const double for_repair = d_sender.settings().deadline_ms / 60;
-        return is_paced() ? std::min(for_repair, 1.0) : for_repair;
+        return d_sender.settings().bit_rate ? std::min(for_repair, 1.0) : for_repair;
     }
 
     link::sender d_sender;

@@ -87,14 +87,17 @@ def test_a_gap_is_given_up_by_the_clock_and_recorded(impl, tmp_path):
 def test_repair_that_waited_through_a_restart_is_not_late(impl):
     sent, receiver = payloads(4), impl.link_receiver()
     frames, chain = frames_of(sent, 300), Chain(receiver)
-    post(receiver, [frames[0], frames[3]])
+    post(receiver, [pdu(frames[slot], sim_time_ms=0.0) for slot in (0, 3)])
     with chain.running():
         wait_until(lambda: receiver.stats().data_frames == 2)
-    if receiver.stats().lost:
-        pytest.skip("the machine took more than the deadline to stop the flowgraph")
-    post(receiver, [frames[3], *frames[4:]])
-    time.sleep(0.3)
-    assert chain.run([]).payloads == sent
+    assert chain.run([pdu(frame, sim_time_ms=299.0) for frame in frames[4:]]).payloads == sent
+
+
+def test_repair_that_waits_in_the_queue_as_a_deadline_passes_is_not_late(impl):
+    """The copies of one frame take longer than the deadline, on the machine's clock."""
+    frames = frames_of(sent := payloads(4), deadline_ms=1)
+    queued = [frames[0], *[frames[3]] * 3000, *frames[4:], frames[3]]
+    assert Chain(impl.link_receiver()).run(queued).payloads == sent
 
 
 def test_the_sender_goes_on_after_a_restart(impl):

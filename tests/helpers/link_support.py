@@ -63,6 +63,32 @@ class Datagram(NamedTuple):
     sent_ms: float
 
 
+def within_mtu(sender, frames):
+    assert all(len(frame) <= sender.mtu for frame in frames)
+    return frames
+
+
+class AllSenders:
+    """Lets a link's senders act as one. Each gets every report."""
+
+    def __init__(self, link):
+        self._link = link
+
+    @property
+    def next_ms(self):
+        times = (sender.next_ms for sender in self._link.senders)
+        return min((ms for ms in times if ms is not None), default=None)
+
+    def poll(self, now_ms):
+        due_ms = self.next_ms
+        first = next(sender for sender in self._link.senders if sender.next_ms == due_ms)
+        return within_mtu(first, first.poll(now_ms))
+
+    def feedback(self, report, now_ms):
+        senders = self._link.senders
+        return [f for each in senders for f in within_mtu(each, each.feedback(report, now_ms))]
+
+
 class Link(VirtualLink):
     """It fails at once on a wrong byte, on a datagram twice, and on a frame above the MTU.
 
@@ -70,7 +96,8 @@ class Link(VirtualLink):
     """
 
     def __init__(self, sender, receiver, forth=(), back=(), first_number=0):
-        super().__init__(sender, receiver)
+        super().__init__(AllSenders(self), receiver)
+        self.senders = [sender]
         self.forth, self.back = list(forth), list(back)
         self.frames, self.reports = [], []  # as they were sent
         self.arrivals = []  # the frames that reached the receiver
@@ -104,7 +131,7 @@ class Link(VirtualLink):
         sender, payload = sender or self.sender, self._random.randbytes(size)
         number = next(self._numbers.setdefault(sender.session, itertools.count()))
         self.sent[sender.session, number] = Datagram(payload, self.now)
-        self.transmit(sender, sender.send(payload, self.now))
+        self.transmit(within_mtu(sender, sender.send(payload, self.now)))
         return self
 
     def stream(self, count, sizes=(200,), every_ms=5):
@@ -114,7 +141,7 @@ class Link(VirtualLink):
         return self
 
     def flush(self):
-        self.transmit(self.sender, self.sender.flush(self.now))
+        self.transmit(within_mtu(self.sender, self.sender.flush(self.now)))
         return self
 
     def wait(self, ms):
@@ -129,8 +156,7 @@ class Link(VirtualLink):
         assert all(end.next_ms is None for end in [*self.senders, self.receiver])
         return self
 
-    def transmit(self, sender, frames):
-        assert all(len(frame) <= sender.mtu for frame in frames)
+    def transmit(self, frames):
         self._launch(frames, self.frames, self.forth, is_report=False)
 
     def _launch(self, sent, log, path, is_report):

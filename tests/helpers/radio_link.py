@@ -2,7 +2,7 @@
 
 import math
 
-from helpers.link_support import Datagram, Link
+from helpers.link_support import Datagram, Link, within_mtu
 
 FRAME_COST = 28
 
@@ -51,7 +51,7 @@ class RadioLink(Link):
     def send(self, size, urgent=False):
         payload = len(self.sent).to_bytes(4, "big") + self._random.randbytes(size - 4)
         self.sent[self.sender.session, len(self.sent)] = Datagram(payload, self.now)
-        self.transmit(self.sender, self.sender.send(payload, self.now, urgent))
+        self.transmit(within_mtu(self.sender, self.sender.send(payload, self.now, urgent)))
         return self
 
     def deliver(self, packets):

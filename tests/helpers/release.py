@@ -28,6 +28,9 @@ def released(module, release=LATEST):
             if inner != name and inner.startswith((".codes", ".channels", "._")):
                 sys.modules[root + inner] = today
         sys.modules[root]._native = sc._native
-        sys.modules[f"{root}.link.records"] = sc.interface.link_records
-        sys.modules[f"{root}.link.settings"] = sc.interface.link_settings
+        if release == LATEST:  # whose Python blocks would put a hook into gc.callbacks
+            importlib.import_module(f"{root}.blocks.base").gc = types.SimpleNamespace(callbacks=[])
+        else:
+            later = released("link.receiver")  # which has the same records and options
+            sys.modules[f"{root}.link.records"] = sys.modules[f"{root}.link.settings"] = later
     return importlib.import_module(f"{root}.reference.{module}")

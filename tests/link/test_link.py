@@ -1,5 +1,6 @@
 """Datagrams of every size get through, and the sender keeps its budget and its deadline."""
 
+import inspect
 import math
 
 import pytest
@@ -193,3 +194,21 @@ def test_a_paced_flush_ends_at_the_farthest_times(ends, now_ms, bit_rate):
     assert frames_at(now_ms) == frames_at(0) > 1
     with pytest.raises(ValueError, match="up to 1e14"):
         frames_at(1000 * now_ms)
+
+
+@each_implementation
+def test_a_sender_gives_its_notices_to_a_function_or_to_nobody(ends, caplog):
+    said = []
+    for sink in (said.append, None):
+        sender = ends.Sender(bit_rate=1000)
+        sender.on_notice(sink)
+        assert sender.send(bytes(1000), 0) == sender.send(bytes(1000), 0) == []
+    assert ["raise bit_rate" in line for line in said] == [True]
+    assert caplog.messages == []
+
+
+@each_implementation
+def test_a_sender_shows_its_arguments_to_help(ends):
+    shown = inspect.signature(ends.Sender).parameters
+    assert [*shown][:4] == ["deadline_ms", "overhead", "mtu", "schedule"]
+    assert (shown["mtu"].default, shown["pack"].kind.name) == (1472, "KEYWORD_ONLY")

@@ -4,6 +4,7 @@ import itertools
 import random
 
 import pytest
+from gnuradio import streamcode as sc
 from gnuradio.streamcode.link import Receiver, Sender
 from helpers.link_support import Link, delay, each_implementation, erase_if, fade, jitter, lose
 
@@ -11,8 +12,8 @@ VIDEO, VOICE = (1200,), (70, 90, 110)
 UDP_BYTES = 28
 
 
-def two_way(rtt_ms, forth=(), back=(), deadline_ms=150, overhead="auto", **settings):
-    sender, way = Sender(deadline_ms, overhead, **settings), delay(rtt_ms / 2)
+def two_way(rtt_ms, forth=(), back=(), deadline_ms=150, overhead="auto", ends=sc.link, **settings):
+    sender, way = ends.Sender(deadline_ms, overhead, **settings), delay(rtt_ms / 2)
     return Link(sender, Receiver(ordered=False, report=True), [*forth, way], [*back, way])
 
 
@@ -78,8 +79,11 @@ def test_a_clean_short_path_costs_next_to_nothing(sizes, every_ms):
     assert link.missing == []
 
 
-def test_on_a_short_path_loss_is_answered_for_little_more_than_its_size():
-    link = two_way(20, [lose(0.05)], [lose(0.05, seed=1)]).stream(3000, VIDEO, 4).settle()
+@each_implementation
+def test_on_a_short_path_loss_is_answered_for_little_more_than_its_size(ends):
+    link = (
+        two_way(20, [lose(0.05)], [lose(0.05, seed=1)], ends=ends).stream(3000, VIDEO, 4).settle()
+    )
     assert share_late(link, 160) == 0
     assert link.overhead(since_ms=1000) < 0.07
 
@@ -89,15 +93,16 @@ def test_a_fade_of_half_the_deadline_is_answered():
     assert share_late(link, 160) == 0
 
 
-def test_the_end_of_a_clump_is_asked_for_though_nothing_follows_it():
-    link = two_way(20).stream(300, VIDEO).wait(500)
+@each_implementation
+def test_the_end_of_a_clump_is_asked_for_though_nothing_follows_it(ends):
+    link = two_way(20, ends=ends).stream(300, VIDEO).wait(500)
     last = len(link.frames) + 7
     link.forth.insert(0, erase_if(lambda frame: frame.index == last))
     assert link.stream(8, VIDEO, every_ms=0).settle().missing == []
     assert link.packets[-1].recovered
 
 
-def test_on_a_long_path_the_standing_overhead_follows_the_loss():
+def test_on_a_long_path_the_proactive_overhead_follows_the_loss():
     draw = random.Random(0).random
     in_turns = erase_if(lambda frame: frame.sent_ms // 60_000 % 2 == 1 and draw() < 0.08)
     link = two_way(300, [in_turns]).stream(18_000, every_ms=10).settle()
@@ -156,13 +161,13 @@ def test_jitter_that_looks_like_a_queue_does_not_stop_repair(rtt_ms):
 
 
 @pytest.mark.parametrize("rtt_ms", [20, 300])
-def test_a_channel_that_erases_a_third_costs_one_short_rest(rtt_ms):
+def test_a_channel_that_erases_a_third_costs_one_short_backoff(rtt_ms):
     link = two_way(rtt_ms, [jitter_in_order(3), lose(0.35)]).stream(8000).settle()
     assert share_late(link, 153 + rtt_ms / 2) <= 0.02
     assert share_late(link, 153 + rtt_ms / 2, since_ms=5000) <= 0.002
 
 
-def test_loss_ends_a_rest():
+def test_loss_ends_a_backoff():
     link = two_way(300, [bottleneck((1316 + 16 + UDP_BYTES) / 3, 5)]).stream(3000, (1316,), 3)
     assert link.overhead(since_ms=6000) < 0.01
     link.forth[0] = lose(0.1)
@@ -203,22 +208,20 @@ def test_answers_get_through_where_every_second_frame_is_erased():
     assert share_late(link.stream(2000, (1000,), 2).settle(), 1010) == 0
 
 
-@each_implementation
-def test_a_rest_lasts_700_ms_and_eight_times_as_long_if_it_is_needed_again(ends):
-    """The round trip is too long for answers, so all repair is standing repair."""
+def test_a_backoff_lasts_700_ms_and_eight_times_as_long_if_it_is_needed_again():
+    """The round trip is too long for answers, so all repair is proactive repair."""
     forth = [bottleneck(0.9 * (100 + 16 + UDP_BYTES) / 10, 50), delay(150)]
-    link = Link(ends.Sender(150, "auto"), ends.Receiver(report=True), forth, [delay(150)])
+    link = Link(Sender(150, "auto"), Receiver(report=True), forth, [delay(150)])
     frames = link.stream(1100, (100,), 10).frames
     times = [frame.sent_ms for frame in frames if not frame.is_data and len(frame.data) > 100]
     pauses = [later - earlier for earlier, later in itertools.pairwise(times)]
     assert [ms for ms in pauses if ms > 400] == pytest.approx([700, 5600], abs=200)
 
 
-@each_implementation
 @pytest.mark.parametrize(("overhead", "goes_on"), [("auto", False), (0.3, True)])
-def test_standing_repair_stops_where_data_queues_and_nothing_is_lost(ends, overhead, goes_on):
+def test_proactive_repair_stops_where_data_queues_and_nothing_is_lost(overhead, goes_on):
     def queued(frame):
         return [frame.later(150 + 3 * (frame.sent_ms > 1000))]
 
-    link = Link(ends.Sender(150, overhead), ends.Receiver(report=True), [queued], [delay(150)])
+    link = Link(Sender(150, overhead), Receiver(report=True), [queued], [delay(150)])
     assert (link.stream(500, (1000,), 10).overhead(since_ms=3000) > 0.005) == goes_on

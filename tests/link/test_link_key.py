@@ -104,7 +104,7 @@ def test_neither_direction_takes_the_other_s_frames(ends):
 
 
 def test_the_key_is_in_no_repr():
-    assert "key" not in repr(ReceiverOptions(0, KEY, ordered=True, report=False))
+    assert "key" not in repr(ReceiverOptions(key=KEY))
 
 
 def test_the_reference_needs_pynacl_only_with_a_key(monkeypatch):

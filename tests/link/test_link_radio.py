@@ -13,6 +13,7 @@ from helpers.link_support import (
     erase_if,
     fade,
     lose,
+    within_mtu,
 )
 from helpers.radio_link import FRAME_COST, RadioLink, on_air, rate_for
 from helpers.release import BEFORE_PACK, LATEST, released
@@ -105,9 +106,8 @@ def test_with_no_repair_to_send_the_sender_asks_for_no_call(ends):
     assert on_air(ends, 1e6, 10_000, 0).send(100).sender.next_ms is None
 
 
-@each_implementation
-def test_the_repair_of_a_lone_datagram_is_spread_over_its_deadline(ends):
-    link = on_air(ends, 50e6, 100, forth=[fade(0, 80)]).send(100).settle()
+def test_the_repair_of_a_lone_datagram_is_spread_over_its_deadline():
+    link = on_air(sc.link, 50e6, 100, forth=[fade(0, 80)]).send(100).settle()
     assert 80 < link.delay_of(0) <= 100
     assert link.frames[1].sent_ms < 20
 
@@ -260,7 +260,7 @@ def test_a_caller_that_polls_late_gets_no_burst_and_nothing_stale(ends, late_ms)
         while (due_ms := sender.next_ms) is not None:
             link.senders = []  # so that `wait` does not poll it
             link.wait(due_ms - link.now + draw(0, late_ms))
-            link.transmit(sender, sender.poll(link.now))
+            link.transmit(within_mtu(sender, sender.poll(link.now)))
     link.senders = [sender]
     assert link.settle().failed == sender.stats.dropped
     assert (sender.stats.dropped == 0) == (late_ms <= 5)

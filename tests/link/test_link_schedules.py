@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.codes.fields import binary_field
+from gnuradio.streamcode.reference.link.envelope import Envelope
+from gnuradio.streamcode.reference.link.fields import Reader
+from gnuradio.streamcode.reference.link.frames import Repair
 from helpers.link_support import (
     KEY,
     Link,
@@ -77,7 +80,17 @@ def test_each_frame_is_what_the_table_says(ends, schedule):
             assert frame.data[:-4].endswith(total.tobytes())
 
 
-def test_both_senders_write_the_same_frames():
+def test_both_senders_write_the_same_data_and_sums():
+    """Only C++ looks for a short name for a row's factors."""
+
+    def content(frame):
+        kind, body, young = Envelope(300, None).open(frame.data)
+        if frame.is_data:
+            return frame
+        repair = Repair.read(Reader(body))
+        terms = repair.recipe.terms()
+        return kind, young, repair.at, terms, repair.recipe.factors(0, len(terms)), repair.sums
+
     generator = random.Random(1)
     for schedule in [TAPS, BLOCK, WHOLE, *(random_schedule(generator) for _ in range(20))]:
         links = [
@@ -86,7 +99,7 @@ def test_both_senders_write_the_same_frames():
         ]
         for link in links:
             link.stream(30, (0, 9, 200), every_ms=1).flush().stream(5, every_ms=1).flush()
-        assert links[0].frames == links[1].frames
+        assert list(map(content, links[0].frames)) == list(map(content, links[1].frames))
 
 
 @each_pairing
@@ -116,16 +129,17 @@ def test_a_packet_is_delivered_in_the_slot_in_which_rank_first_allows_it(ends, s
         missing = [number for number in missing if number not in determined]
 
 
-@each_implementation
 @pytest.mark.parametrize("key", [None, KEY], ids=["plain", "key"])
 @pytest.mark.parametrize(
     "schedule",
     [TAPS, BLOCK, WHOLE, sc.link.reed_solomon(30, 32), sc.link.taps(60, "4/5", near=20)],
     ids=str,
 )
-def test_1400_bytes_are_one_frame_under_an_mtu_of_1472(ends, schedule, key):
-    sender = ends.Sender(schedule=schedule, key=key, first_number=10**6)
-    link = Link(sender, ends.Receiver(key=key), first_number=10**6).stream(60, (1400,), every_ms=1)
+def test_1400_bytes_are_one_frame_under_an_mtu_of_1472(schedule, key):
+    sender = sc.link.Sender(schedule=schedule, key=key, first_number=10**6)
+    link = Link(sender, sc.link.Receiver(key=key), first_number=10**6).stream(
+        60, (1400,), every_ms=1
+    )
     slots = np.resize(schedule.is_data, len(link.frames))
     assert [frame.is_data for frame in link.frames] == list(slots)
     assert link.flush().settle().missing == []

@@ -76,7 +76,7 @@ def test_on_the_installed_library_with_a_key(built, tmp_path, cli):
 )
 def test_from_the_checkout_for_a_board(machine, compiler, emulator, tmp_path):
     if platform.machine() != "x86_64" or not shutil.which(compiler):
-        pytest.skip("there is no cross-compiler; a bare `./run test` installs it")
+        pytest.skip("there is no cross-compiler; `./run test-arm` installs it")
     toolchain = f"--toolchain={ROOT}/cmake/{machine}.cmake"
     absent = (f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Gnuradio", "Python"))
     built = build(tmp_path / "build", ROOT / "examples/cpp", toolchain, *absent)

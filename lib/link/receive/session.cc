@@ -28,21 +28,21 @@ outcome session::take(const data_frame& frame, const arrival& a)
 {
     d_overtaken_ms = 0;
     if (frame.symbol == head() && frame.symbols == 1 && frame.starts && frame.ends &&
-        frame.number == d_order.begun() && !d_leap && !d_order.is_too_late(frame.number))
+        frame.number == d_order.begun() && !d_jump && !d_order.is_too_late(frame.number))
         return accept_next(frame, a);
-    return d_leap || is_leap(frame, a.now) ? take_in_doubt(frame, a)
+    return d_jump || is_jump(frame, a.now) ? take_in_doubt(frame, a)
                                            : accept(frame, a.now, a);
 }
 
 outcome session::take(const repair_body& frame, const arrival& a)
 {
-    if (!d_leap && !is_leap(frame, a.now))
+    if (!d_jump && !is_jump(frame, a.now))
         return accept(frame, a.now, a);
-    const solver::use use = d_solver.look_at(frame);
-    if (use == solver::use::past_limits)
+    const sum_solver::use use = d_solver.look_at(frame);
+    if (use == sum_solver::use::past_limits)
         return &receiver_stats::refused;
     d_solver.begin_frame(frame.sums.size);
-    if (use == solver::use::covers_gap && !d_solver.is_sound_alone(frame))
+    if (use == sum_solver::use::covers_gap && !d_solver.is_sound_alone(frame))
         return &receiver_stats::corrupt;
     return take_in_doubt(frame, a);
 }
@@ -50,15 +50,15 @@ outcome session::take(const repair_body& frame, const arrival& a)
 void session::expire(double until, const arrival& a)
 {
     d_order.release(until, 0, a);
-    if (d_leap && !d_leap->is_believed && d_leap->expires <= until)
-        believe_leap(a);
+    if (d_jump && !d_jump->is_believed && d_jump->expires <= until)
+        believe_jump(a);
     forget_old(a);
 }
 
 double session::next_ms() const
 {
-    const bool waits = d_leap && !d_leap->is_believed;
-    return std::min(d_order.next_ms(), waits ? d_leap->expires : never);
+    const bool waits = d_jump && !d_jump->is_believed;
+    return std::min(d_order.next_ms(), waits ? d_jump->expires : never);
 }
 
 uint64_t session::first_awaited(double time) const
@@ -137,11 +137,11 @@ outcome session::accept(const data_frame& frame, double seen, const arrival& a)
 //! The sums are solved first, so that a frame which proves corrupt has changed nothing.
 outcome session::accept(const repair_body& frame, double seen, const arrival& a)
 {
-    const solver::use use = d_solver.look_at(frame);
-    if (use == solver::use::past_limits)
+    const sum_solver::use use = d_solver.look_at(frame);
+    if (use == sum_solver::use::past_limits)
         return &receiver_stats::refused;
     d_solver.begin_frame(frame.sums.size);
-    if (use == solver::use::covers_gap) {
+    if (use == sum_solver::use::covers_gap) {
         if (!d_solver.add_rows(frame))
             return &receiver_stats::corrupt;
         d_times.note_sums(frame, seen);
@@ -154,8 +154,8 @@ outcome session::accept(const repair_body& frame, double seen, const arrival& a)
         d_times.note_probe(seen);
     d_order.note_begun(frame.number);
     take_solved(true, a);
-    return use == solver::use::too_old ? &receiver_stats::late
-                                       : &receiver_stats::repair_frames;
+    return use == sum_solver::use::too_old ? &receiver_stats::late
+                                           : &receiver_stats::repair_frames;
 }
 
 void session::extend(uint64_t new_head, const arrival& a)

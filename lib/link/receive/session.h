@@ -1,8 +1,8 @@
 #pragma once
 
-#include "link/receive/leap.h"
-#include "link/receive/sequencer.h"
-#include "link/receive/solver.h"
+#include "link/receive/jump.h"
+#include "link/receive/reorder_buffer.h"
+#include "link/receive/sum_solver.h"
 
 namespace gr::streamcode::link {
 
@@ -10,7 +10,7 @@ namespace gr::streamcode::link {
  * Turns the frames of one sender into datagrams.
  *
  * A frame's symbols go into the store, its sums into the solver, and its time into the
- * timeline. Each datagram that this makes whole goes to the sequencer.
+ * timeline. Each datagram that this makes whole goes to the reorder_buffer.
  */
 class session
 {
@@ -51,19 +51,19 @@ public:
     double overtaken_ms() const { return d_overtaken_ms; }
 
 private:
-    // Leaps, in leaps.cc.
-    bool is_leap(const data_frame& frame, double) const { return is_ahead(frame, 0); }
-    bool is_leap(const repair_body& frame, double now) const;
+    // Jumps, in jumps.cc.
+    bool is_jump(const data_frame& frame, double) const { return is_ahead(frame, 0); }
+    bool is_jump(const repair_body& frame, double now) const;
     bool is_ahead(const position& frame, uint64_t excused) const
     {
         return !d_has_key &&
-               (frame.number > d_order.begun() + leap::free_datagrams + excused ||
-                frame.symbol > head() + leap::free_symbols * (1 + excused));
+               (frame.number > d_order.begun() + jump::free_datagrams + excused ||
+                frame.symbol > head() + jump::free_symbols * (1 + excused));
     }
     template <class Frame>
     outcome take_in_doubt(const Frame& frame, const arrival& a);
-    void confirm_leap(const arrival& a);
-    void believe_leap(const arrival& a);
+    void confirm_jump(const arrival& a);
+    void believe_jump(const arrival& a);
 
     outcome accept_next(const data_frame& frame, const arrival& a);
 
@@ -81,10 +81,10 @@ private:
     tally& d_counts;
     symbol_pool d_pool;
     symbol_store d_symbols;
-    solver d_solver{ d_symbols, d_pool };
+    sum_solver d_solver{ d_symbols, d_pool };
     timeline d_times;
-    sequencer d_order;
-    std::optional<leap> d_leap;
+    reorder_buffer d_order;
+    std::optional<jump> d_jump;
     double d_overtaken_ms = 0;
 };
 

@@ -40,7 +40,7 @@ void answers::send_next(const call& c)
         return;
     }
     d_frames_left--;
-    d_out.stats.answers++;
+    d_out.count_answer();
     d_budget.spend(d_window.send_sums(d_rows, c));
     for (const run& r : d_group)
         for (uint64_t index = r.first; index < r.end; index++)
@@ -85,13 +85,13 @@ void answers::size_answer(size_t symbols, double now)
 
     const double loss = std::clamp(d_path.expected_loss(), 0.02, 0.5),
                  risk = more_rounds(now) >= 1 ? earlier_risk : last_risk;
-    const bool needs_spares = !is_exact(now) && d_budget.plan().standing == 0;
+    const bool needs_spares = !is_exact(now) && d_budget.plan().proactive == 0;
     d_frames_left = needs_spares ? frames_for(needed, loss, risk) : needed;
 }
 
 bool answers::is_exact(double now) const
 {
-    return more_rounds(now) >= 2 || d_path.is_resting(now);
+    return more_rounds(now) >= 2 || d_path.is_backing_off(now);
 }
 
 //! How often the group's oldest symbol can be asked for again, and answered in time.
@@ -105,9 +105,9 @@ double answers::more_rounds(double now) const
 bool answers::is_in_time(uint64_t symbol, size_t rows, double now) const
 {
     const double wait_ms =
-        d_path.is_resting(now) ? d_path.queue_ms() + 2 * d_path.jitter_ms() : 0;
+        d_path.is_backing_off(now) ? d_path.queue_ms() + 2 * d_path.jitter_ms() : 0;
     return symbol >= d_window.entries.first() &&
-           d_out.outlet.arrival(d_window.length_of(rows), now) + wait_ms <=
+           d_out.outlet().arrival(d_window.length_of(rows), now) + wait_ms <=
                d_window.entries[symbol].due;
 }
 

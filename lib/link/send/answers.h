@@ -8,15 +8,15 @@ namespace gr::streamcode::link {
 /*!
  * Sends the repair that reports ask for, a frame at a time.
  *
- * An answer has one sum for each symbol that was asked for. In a rest, or while there is
- * time to ask twice more, it is *exact*: it covers one data frame only. A later answer
- * covers several frames. If no standing repair follows to make up for the sums that are
+ * An answer has one sum for each symbol that was asked for. In a back-off, or while there
+ * is time to ask twice more, it is *exact*: it covers one data frame only. A later answer
+ * covers several frames. If no proactive repair follows to make up for the sums that are
  * erased, it also has spare ones.
  */
 class answers
 {
 public:
-    answers(transmitter& t, window& w, budget& b, const path& p)
+    answers(transmitter& t, window& w, budget& b, const path_estimate& p)
         : d_out(t), d_window(w), d_budget(b), d_path(p)
     {
     }
@@ -43,7 +43,7 @@ private:
     transmitter& d_out;
     window& d_window;
     budget& d_budget;
-    const path& d_path;
+    const path_estimate& d_path;
 
     std::vector<run> d_wanted; //!< the oldest last
     std::vector<run> d_group;  //!< symbols that are answered together

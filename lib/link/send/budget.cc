@@ -12,10 +12,10 @@ constexpr double blind_overhead = 0.5; //!< while there are no reports
 constexpr double opening_overhead = 0.1, opening_ms = 600;
 
 //! On a long path, this much is always sent, since a report of new loss comes too late.
-constexpr double least_standing = 0.02;
+constexpr double least_proactive = 0.02;
 constexpr double negligible_loss = 0.001;
 
-constexpr double resting_ceiling = 0.5; //!< for the answers in a rest
+constexpr double backoff_ceiling = 0.5; //!< for the answers in a back-off
 
 //! Below this loss, a sparse source is not worth a repair frame for each datagram.
 constexpr double loss_worth_guarantee = 0.005;
@@ -39,10 +39,10 @@ budget::policy budget::choose(size_t window_frames, double now) const
     const bool known = d_path.is_known(now);
     const double rounds = known ? d_out.horizon_ms() / (1.2 * d_path.rtt_ms()) : 0;
     const bool can_answer = rounds > 1;
-    if (d_out.settings.overhead)
+    if (d_out.settings().overhead != automatic)
         return { most, most > 0, can_answer };
     if (!known) {
-        const bool opening = !d_out.is_paced() && d_out.age_ms(now) < opening_ms;
+        const bool opening = d_path.is_guessing() && d_out.age_ms(now) < opening_ms;
         return { std::min(opening ? opening_overhead : blind_overhead, most),
                  most > 0,
                  false };
@@ -50,14 +50,15 @@ budget::policy budget::choose(size_t window_frames, double now) const
 
     // Where data queues but is not lost, anything more only makes it late.
     const double loss = std::min(0.5, d_path.expected_loss());
-    if (d_path.is_resting(now) ||
+    if (d_path.is_backing_off(now) ||
         (loss < negligible_loss && d_path.queue_ms() > least_queue_ms))
         return { 0, false, false };
     if (rounds >= 2)
         return { 0, false, true };
 
     const double frames = std::clamp<double>(window_frames, 1, 100),
-                 wanted = least_standing + overhead_for(loss, frames, can_answer ? 2 : 4);
+                 wanted =
+                     least_proactive + overhead_for(loss, frames, can_answer ? 2 : 4);
     const bool is_affordable = most >= std::min(wanted, blind_overhead);
     return { std::min(wanted, most),
              is_affordable && loss > loss_worth_guarantee,
@@ -66,9 +67,9 @@ budget::policy budget::choose(size_t window_frames, double now) const
 
 void budget::earn(double size, double headers, double window_bytes, double now)
 {
-    const double share = d_path.is_resting(now) ? std::min(ceiling(), resting_ceiling)
-                                                : ceiling(),
-                 few_frames = 4.0 * d_out.settings.mtu;
+    const double share = d_path.is_backing_off(now) ? std::min(ceiling(), backoff_ceiling)
+                                                    : ceiling(),
+                 few_frames = 4.0 * d_out.settings().mtu;
     const double windows =
         std::min(saving_windows * share, std::max(most_windows_saved, 2 * share));
     const double most = windows * window_bytes + few_frames * std::min(1.0, 10 * share);
@@ -80,7 +81,7 @@ void budget::earn(double size, double headers, double window_bytes, double now)
 double budget::ceiling() const
 {
     return std::min(highest_overhead,
-                    d_out.settings.overhead.value_or(d_out.settings.max_overhead));
+                    d_out.settings().overhead.value_or(d_out.settings().max_overhead));
 }
 
 } // namespace gr::streamcode::link

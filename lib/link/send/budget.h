@@ -1,6 +1,6 @@
 #pragma once
 
-#include "link/send/path.h"
+#include "link/send/path_estimate.h"
 #include "link/send/transmitter.h"
 
 namespace gr::streamcode::link {
@@ -9,18 +9,18 @@ namespace gr::streamcode::link {
  * Says how much repair the sender may send, and how much of it nobody need ask for.
  *
  * Each datagram adds the ceiling's share of its size to an allowance, and all repair is
- * taken from that. A fixed overhead is the ceiling and the standing overhead at once.
+ * taken from that. A fixed overhead is the ceiling and the proactive overhead at once.
  */
 class budget
 {
 public:
     struct policy {
-        double standing; //!< the overhead that is sent unasked
-        bool guaranteed; //!< every datagram gets repair, even if that passes the ceiling
+        double proactive; //!< the overhead that is sent unasked
+        bool guaranteed;  //!< every datagram gets repair, even if that passes the ceiling
         bool expects_requests; //!< so probes are sent, and answers have a reserve
     };
 
-    budget(const transmitter& t, const path& p) : d_out(t), d_path(p) {}
+    budget(const transmitter& t, const path_estimate& p) : d_out(t), d_path(p) {}
 
     //! For the next datagram, which joins so many data frames in the window.
     void make_plan(size_t window_frames, double now)
@@ -36,7 +36,7 @@ public:
     double allowance() const { return d_allowance; }
 
     //! The allowance, less the reserve for answers.
-    double for_standing(double window_bytes) const
+    double for_proactive(double window_bytes) const
     {
         return d_allowance - (d_plan.expects_requests ? window_bytes / 2 : 0);
     }
@@ -46,7 +46,7 @@ private:
     double ceiling() const;
 
     const transmitter& d_out;
-    const path& d_path;
+    const path_estimate& d_path;
     policy d_plan{};
     double d_allowance = 0;
 };

@@ -22,14 +22,14 @@ constexpr double rtt_telling_ms = 1000;
 
 } // namespace
 
-by_clock::by_clock(transmitter& t, const path& p) : d_out(t), d_path(p)
+by_clock::by_clock(transmitter& t, const path_estimate& p) : d_out(t), d_path(p)
 {
     choose_timing();
 }
 
 bool by_clock::make_way(size_t bytes, const call& c)
 {
-    if (bytes > d_out.outlet.spare_bytes())
+    if (bytes > d_out.outlet().spare_bytes())
         d_window.fill_padding(c);
     return d_out.make_way(bytes, c);
 }
@@ -63,41 +63,41 @@ void by_clock::send_due(double until, const call& c)
 
 double by_clock::next_ms() const
 {
-    const bool is_outdated = d_is_paced != d_out.is_paced() && !d_window.entries.empty();
+    const bool is_outdated = is_timing_outdated() && !d_window.entries.empty();
     return d_answers.are_owed() || is_outdated
                ? -never
-               : std::min(d_standing->next_ms(), probe_at());
+               : std::min(d_proactive->next_ms(), probe_at());
 }
 
 void by_clock::note_request(const std::vector<run>& wanted) { d_answers.owe(wanted); }
 
-//! The timing of standing repair changes when a bit rate is set or taken away.
-standing& by_clock::timing()
+//! The timing of proactive repair changes when a bit rate is set or taken away.
+proactive& by_clock::timing()
 {
-    if (d_is_paced != d_out.is_paced())
+    if (is_timing_outdated())
         choose_timing();
-    return *d_standing;
+    return *d_proactive;
 }
 
 [[gnu::cold]] void by_clock::choose_timing()
 {
-    d_is_paced = d_out.is_paced();
-    if (d_is_paced)
-        d_standing = std::make_unique<in_idle_air>(d_out, d_window, d_budget);
+    d_is_in_idle_air = d_out.air().has_radio();
+    if (d_is_in_idle_air)
+        d_proactive = std::make_unique<in_idle_air>(d_out, d_window, d_budget);
     else
-        d_standing = std::make_unique<in_halves>(d_out, d_window, d_budget);
+        d_proactive = std::make_unique<in_halves>(d_out, d_window, d_budget);
 }
 
 //! Headers count at their nominal size, so that a key or long counters take no repair.
 void by_clock::earn(size_t datagram_bytes, const call& c)
 {
-    const size_t header = nominal_header_bytes, most = d_out.settings.mtu - header;
-    const double size = d_out.outlet.pad ? d_datagram_cost : datagram_bytes + header;
-    const bool is_split = !d_out.outlet.pad && datagram_bytes > most;
+    const size_t header = nominal_header_bytes, most = d_out.settings().mtu - header;
+    const double size = d_out.outlet().pad ? d_datagram_cost : datagram_bytes + header;
+    const bool is_split = !d_out.outlet().pad && datagram_bytes > most;
     const double headers =
         is_split ? (datagram_bytes - 1) / most * header : 0; // beyond the first
     d_budget.earn(size, headers, d_window.bytes(), c.now);
-    timing().earn(std::max(0.0, d_budget.plan().standing * size - headers), c);
+    timing().earn(std::max(0.0, d_budget.plan().proactive * size - headers), c);
 }
 
 double by_clock::probe_at() const
@@ -112,7 +112,7 @@ double by_clock::probe_at() const
         return d_rtt_due_at;
 
     const bool small = d_window.typical_frame_bytes() < small_frame_bytes;
-    const double at = d_out.outlet.air.start_at(last) +
+    const double at = d_out.air().start_at(last) +
                       (small ? patient_probe_wait : probe_wait) * d_out.horizon_ms();
     return at + d_path.rtt_ms() < entries[entries.end() - 1].due ? at : never;
 }

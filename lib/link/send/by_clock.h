@@ -2,20 +2,20 @@
 
 #include "link/send/answers.h"
 #include "link/send/chooser.h"
-#include "link/send/standing.h"
+#include "link/send/proactive.h"
 
 namespace gr::streamcode::link {
 
 /*!
  * Sums the symbols of the last deadline, as often as the overhead pays for.
  *
- * Answers to reports go first, then standing repair, and then *probes*: repair frames
+ * Answers to reports go first, then proactive repair, and then *probes*: repair frames
  * with no sums, which only tell the receiver how far the sender has come.
  */
 class by_clock : public chooser
 {
 public:
-    by_clock(transmitter& t, const path& p);
+    by_clock(transmitter& t, const path_estimate& p);
 
     size_t frame_capacity() const override { return d_out.data_capacity(); }
     bool make_way(size_t bytes, const call& c) override;
@@ -26,18 +26,22 @@ public:
     void note_request(const std::vector<run>& wanted) override;
 
 private:
-    standing& timing();
+    proactive& timing();
+    bool is_timing_outdated() const
+    {
+        return d_is_in_idle_air != d_out.air().has_radio();
+    }
     void choose_timing();
     void earn(size_t datagram_bytes, const call& c);
     double probe_at() const;
 
     transmitter& d_out;
-    const path& d_path;
+    const path_estimate& d_path;
     window d_window{ d_out };
     budget d_budget{ d_out, d_path };
     answers d_answers{ d_out, d_window, d_budget, d_path };
-    std::unique_ptr<standing> d_standing;
-    bool d_is_paced = false; //!< as d_standing was made
+    std::unique_ptr<proactive> d_proactive;
+    bool d_is_in_idle_air = false; //!< as d_proactive was made
 
     double d_rtt_due_at = -never;
     size_t d_datagram_cost = 0; //!< the bytes of the latest datagram's frames

@@ -37,7 +37,7 @@ recipe name_of(const std::vector<uint8_t>& factors)
 } // namespace
 
 by_schedule::by_schedule(transmitter& t)
-    : d_out(t), d_table(t.settings.schedule), d_places(d_table->period())
+    : d_out(t), d_table(t.settings().schedule), d_places(d_table->period())
 {
     const int period = d_table->period();
     for (int slot = 0; slot < period; slot++) {
@@ -69,7 +69,7 @@ size_t by_schedule::frame_capacity() const
 {
     const size_t most = d_out.data_capacity(),
                  least = std::max(most / 2, least_piece_bytes),
-                 width = d_out.repair_capacity(d_out.settings.mtu, d_longest_recipe);
+                 width = d_out.repair_capacity(d_out.settings().mtu, d_longest_recipe);
     return std::min(most, std::max(width, least + 1) - 1);
 }
 
@@ -104,7 +104,7 @@ void by_schedule::send(outgoing& datagram, size_t bytes, const call& c)
 void by_schedule::send_due(double until, const call& c)
 {
     while (!d_slots.empty() && run_repair_slots(c) && d_waiting < d_slots.end() &&
-           skip_at() <= until && (!d_out.is_paced() || d_out.make_way(1, c))) {
+           skip_at() <= until && d_out.await_air(1, c)) {
         d_is_skipping = true;
         end_slot({ d_out.head() });
     }
@@ -126,18 +126,17 @@ void by_schedule::finish_by(double due)
 //! When data slots must be left empty, so that the repair behind them arrives in time.
 double by_schedule::skip_at() const
 {
-    if (!d_out.is_paced())
-        return d_slots[d_waiting].due;
     const size_t frames = d_places[place_of(d_slots.end())].repairs_ahead,
                  length = d_out.repair_length(d_width, d_longest_recipe);
     return d_slots[d_waiting].due -
-           std::min(d_out.outlet.ms_for(frames * length, frames), d_out.horizon_ms() / 2);
+           std::min(d_out.outlet().ms_for(frames * length, frames),
+                    d_out.horizon_ms() / 2);
 }
 
 //! When a receiver may forget a symbol, by the deadline field of the latest frame.
 double by_schedule::forgotten_at(double now) const
 {
-    return d_out.outlet.air.start_at(now) + deadlines_summed * d_out.told_deadline_ms();
+    return d_out.air().start_at(now) + deadlines_summed * d_out.told_deadline_ms();
 }
 
 //! Brings that time of every packet down to \p latest. It never falls from slot to slot.
@@ -162,7 +161,7 @@ bool by_schedule::run_repair_slots(const call& c)
 //! Returns false if the air is not free.
 bool by_schedule::send_repair(const call& c)
 {
-    if (d_out.is_paced() && !d_out.make_way(1, c))
+    if (!d_out.await_air(1, c))
         return false;
     const place& p = d_places[place_of(d_slots.end())];
     d_recipe.runs.clear();
@@ -183,11 +182,11 @@ bool by_schedule::send_repair(const call& c)
     // they take the sequence's first factors instead, which is as good a code.
     const bool listed =
         d_terms.size() < p.terms.size() &&
-        d_width <=
-            d_out.repair_capacity(d_out.settings.mtu, d_longest_recipe + d_terms.size());
+        d_width <= d_out.repair_capacity(d_out.settings().mtu,
+                                         d_longest_recipe + d_terms.size());
     d_recipe.factors = listed ? recipe::form::listed : p.named.factors;
     d_recipe.seed = listed ? 0 : p.named.seed;
-    if (d_out.outlet.pack &&
+    if (d_out.outlet().pack &&
         !d_out.make_way(d_out.repair_length(d_width, d_recipe.bytes(d_out.head())), c))
         return false;
     d_out.send_repair(d_recipe, d_terms, !d_terms.empty(), c);
@@ -203,7 +202,7 @@ const by_schedule::past_slot* by_schedule::packet_to_sum(size_t back, double now
         return nullptr;
     const uint64_t at = d_slots.end() - back;
     const past_slot& slot = d_slots[at];
-    const bool is_owed = at >= d_waiting && !d_out.is_paced();
+    const bool is_owed = at >= d_waiting && !d_out.air().has_radio();
     return slot.has_packet && (is_owed || now <= slot.forgotten) ? &slot : nullptr;
 }
 

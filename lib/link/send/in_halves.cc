@@ -77,8 +77,8 @@ void in_halves::spend(const call& c)
         return;
     const size_t rows = d_window.usual_rows();
     const double price = d_window.price_of(rows);
-    while (std::min(d_credit, d_budget.for_standing(d_window.bytes())) >= price) {
-        const size_t bytes = d_window.send_standing(rows, c);
+    while (std::min(d_credit, d_budget.for_proactive(d_window.bytes())) >= price) {
+        const size_t bytes = d_window.send_proactive(rows, c);
         d_credit -= bytes;
         d_budget.spend(bytes);
     }

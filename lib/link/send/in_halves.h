@@ -1,16 +1,16 @@
 #pragma once
 
-#include "link/send/standing.h"
+#include "link/send/proactive.h"
 
 namespace gr::streamcode::link {
 
 /*!
- * Standing repair on a path where frames take no time.
+ * Proactive repair on a path where frames take no time.
  *
  * Half of what a datagram earns is released just after it, which repairs a scattered loss
  * at once. The other half is released at its deadline, when a fade is most likely over.
  */
-class in_halves : public standing
+class in_halves : public proactive
 {
 public:
     in_halves(const transmitter& t, window& w, budget& b)

@@ -41,7 +41,7 @@ void in_idle_air::send_due(double until, const call& c)
         close_until(d_window.entries.front().due);
 
     while (!d_window.entries.empty() && d_window.make_way(c)) {
-        close_until(d_out.outlet.arrival(d_window.length_of(1), c.now));
+        close_until(d_out.outlet().arrival(d_window.length_of(1), c.now));
         if (d_window.entries.empty())
             break;
         const size_t rows = rows_to_send(c.now);
@@ -51,7 +51,7 @@ void in_idle_air::send_due(double until, const call& c)
             break;
         }
         const size_t bytes =
-            rows > 0 ? d_window.send_standing(rows, c) : d_window.send_needed(c);
+            rows > 0 ? d_window.send_proactive(rows, c) : d_window.send_needed(c);
         d_budget.spend(bytes);
         d_credit = std::max(d_credit - bytes, -2.0 * d_window.typical_frame_bytes());
     }
@@ -100,7 +100,7 @@ void in_idle_air::close_until(double time)
 
 double in_idle_air::spendable() const
 {
-    return std::min(d_credit + 0.01, d_budget.for_standing(d_window.bytes()));
+    return std::min(d_credit + 0.01, d_budget.for_proactive(d_window.bytes()));
 }
 
 //! When the oldest symbol that is in no sum yet must get one, with a frame's time to
@@ -112,7 +112,7 @@ double in_idle_air::guarantee_at() const
         return never;
     const window::entry& e = d_window.entries[needy];
     return e.due - least_wait * d_out.horizon_ms() -
-           2 * d_out.outlet.air.ms_for(d_window.length_of(e.needs));
+           2 * d_out.air().ms_for(d_window.length_of(e.needs));
 }
 
 //! The sums for the next frame. There are none while the credit does not pay for a usual
@@ -123,9 +123,9 @@ size_t in_idle_air::rows_to_send(double now) const
     if (spendable() < d_window.price_of(usual))
         return 0;
 
-    const pacer& air = d_out.outlet.air;
+    const pacer& air = d_out.air();
     const double width = d_window.widest(), header = d_window.length_of(0),
-                 costs = header + d_out.settings.frame_cost;
+                 costs = header + d_out.settings().frame_cost;
     const double wanted = std::min({ costs / header_share,
                                      air.bytes_in(longest_frame * d_out.horizon_ms()),
                                      costs + spendable() - d_window.price_of(0) }) -

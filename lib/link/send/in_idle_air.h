@@ -1,16 +1,16 @@
 #pragma once
 
-#include "link/send/standing.h"
+#include "link/send/proactive.h"
 
 namespace gr::streamcode::link {
 
 /*!
- * Standing repair on a radio.
+ * Proactive repair on a radio.
  *
  * What a datagram earns is released evenly until its deadline. A frame is made when the
  * air is free of data, from the symbols that it can still save in time.
  */
-class in_idle_air : public standing
+class in_idle_air : public proactive
 {
 public:
     in_idle_air(const transmitter& t, window& w, budget& b);

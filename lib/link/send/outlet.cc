@@ -16,7 +16,7 @@ outlet::outlet(const sender_options& options, const sender_settings& settings)
 
 void outlet::expect(size_t bytes)
 {
-    if (d_open.empty())
+    if (pack && d_open.empty())
         d_expected =
             std::min<double>(std::min(bytes, d_settings.mtu),
                              air.bytes_in(longest_packed_frame * d_settings.deadline_ms));
@@ -47,7 +47,7 @@ size_t outlet::put(uint8_t* frame, size_t bytes, const call& c)
         close(c);
     const bool opens = d_open.empty();
     if (opens)
-        d_capacity = pad || !d_settings.bit_rate ? mtu : std::max(bytes, d_expected);
+        d_capacity = pad || !air.has_radio() ? mtu : std::max(bytes, d_expected);
     d_open.insert(d_open.end(), frame, frame + bytes);
     return pad && !opens ? 0 : length;
 }

@@ -11,7 +11,8 @@ namespace gr::streamcode::link {
 /*!
  * Knows until when the radio is busy with the frames that it was given.
  *
- * Idle time is not saved up. Without a bit rate, frames take no time.
+ * Idle time is not saved up. Without a bit rate frames take no time, so that most rules
+ * hold with and without a radio. Nothing else in the sender reads the bit rate.
  */
 class pacer
 {
@@ -24,11 +25,12 @@ public:
         d_frame_cost = settings.frame_cost;
 
         // What the radio still holds may go at the old rate or at the new one.
-        d_free_at =
-            d_ms_a_byte > 0
-                ? d_given_at + d_held_bytes * std::max(d_given_ms_a_byte, d_ms_a_byte)
-                : -never;
+        d_free_at = has_radio() ? d_given_at + d_held_bytes * std::max(d_given_ms_a_byte,
+                                                                       d_ms_a_byte)
+                                : -never;
     }
+
+    bool has_radio() const { return d_ms_a_byte > 0; }
 
     //! The air time of so many frames, whose lengths add up to \p bytes.
     double ms_for(double bytes, double frames = 1) const
@@ -46,7 +48,7 @@ public:
 
     void note_frame(size_t bytes, double now)
     {
-        if (d_ms_a_byte == 0)
+        if (!has_radio())
             return;
         d_free_at = start_at(now) + ms_for(bytes);
         d_given_at = now;

@@ -2,9 +2,9 @@
 
 #include "common/notices.h"
 #include "common/require.h"
-#include "link/send/backlog.h"
 #include "link/send/by_clock.h"
 #include "link/send/by_schedule.h"
+#include "link/send/send_queue.h"
 
 namespace gr::streamcode::link {
 namespace {
@@ -41,7 +41,7 @@ void sender_settings::check() const
 class sender::impl
 {
 public:
-    explicit impl(const sender_options& options) : frames(options)
+    explicit impl(const sender_options& options) : writer(options)
     {
         require("first_number", options.first_number, 0, max_first_number);
         choose();
@@ -51,10 +51,10 @@ public:
     call begin(double now_ms, const frame_sink& out)
     {
         clock.set(now_ms);
-        if (std::exchange(d_deadline_ms, frames.settings.deadline_ms) >
-            frames.settings.deadline_ms) {
-            frames.hurry(now_ms);
-            d_sums->finish_by(now_ms + frames.horizon_ms());
+        if (std::exchange(d_deadline_ms, writer.settings().deadline_ms) >
+            writer.settings().deadline_ms) {
+            writer.hurry(now_ms);
+            d_sums->finish_by(now_ms + writer.horizon_ms());
         }
         return { now_ms, out };
     }
@@ -62,16 +62,16 @@ public:
     //! Sends what the air takes of a new datagram, and keeps the rest.
     void take(outgoing&& datagram, bool urgent, const call& c)
     {
-        if (!frames.is_paced() || waiting.empty()) {
+        if (d_queue.empty()) {
             if (send_waiting(c))
                 while (!datagram.has_ended() && send_frame(datagram, c))
                     ;
             if (datagram.has_ended())
                 return;
         }
-        const double ms = c.now + frames.horizon_ms() - frames.outlet.air.start_at(c.now);
-        const backlog::load load = rest_of(datagram, d_sums->frame_capacity());
-        count_dropped(waiting.admit(std::move(datagram), load, urgent, ms));
+        const double ms = c.now + writer.horizon_ms() - writer.air().start_at(c.now);
+        const send_queue::load load = rest_of(datagram, d_sums->frame_capacity());
+        count_dropped(d_queue.admit(std::move(datagram), load, urgent, ms));
     }
 
     //! Sends what the air takes: data first, and then the repair that is due by then.
@@ -79,73 +79,83 @@ public:
     {
         if (send_waiting(c))
             d_sums->send_due(until, c);
-        frames.outlet.close(c);
+        writer.close(c);
     }
 
     //! Gives now the frames that polls would give, one after the other.
     void flush(const call& c)
     {
-        if (!frames.is_paced())
+        if (!writer.air().has_radio())
             return serve(never, c);
-        pacer air = frames.outlet.air;
+        pacer air = writer.air();
         const frame_sink out = [&](const uint8_t* frame, size_t bytes) {
             air.note_frame(bytes, c.now);
             c.out(frame, bytes);
         };
         for (double now = c.now; now < never; now = std::max(now, next_ms()))
             serve(now, { now, out });
-        frames.outlet.air = air;
+        writer.book(air);
     }
 
     double next_ms() const
     {
         const double due = d_sums->next_ms();
         const bool changed =
-            is_switching() || frames.settings.deadline_ms < d_deadline_ms;
+            is_switching() || writer.settings().deadline_ms < d_deadline_ms;
         const bool is_ready =
-            !waiting.empty() || frames.has_parts() || (changed && due < never);
-        return std::max(is_ready ? -never : due, frames.outlet.air.ready_at());
+            !d_queue.empty() || writer.has_parts() || (changed && due < never);
+        return std::max(is_ready ? -never : due, writer.air().ready_at());
     }
 
     bool take_report(byte_span frame, const call& c)
     {
         opened_frame opened;
-        if (frames.wrapping.open(frame, opened, d_plain) != verdict::sound ||
+        if (writer.wrapping.open(frame, opened, d_plain) != verdict::sound ||
             opened.kind != frame_kind::report || !d_report.read(opened.body) ||
-            d_report.session != frames.session || d_report.head > frames.head() ||
-            !d_path.take(d_report, frames.stats.datagrams, c.now))
+            d_report.session != writer.session || d_report.head > writer.head() ||
+            !d_path.take(d_report, c.now))
             return false;
-        frames.stats.rtt_ms = d_path.rtt_ms();
-        frames.stats.loss_before = d_path.loss_before();
-        frames.stats.loss_after = d_path.loss_after();
-        if (!frames.is_paced())
-            serve(c.now, c);
+        writer.set_rtt(d_path.rtt_ms());
         d_sums->note_request(d_report.wanted);
         serve(c.now, c);
         return true;
     }
 
+    sender_stats stats() const
+    {
+        sender_stats s = writer.stats();
+        s.reports = reports;
+        s.ignored_reports = ignored_reports;
+        s.too_long = too_long;
+        s.dropped = d_dropped;
+        s.queue_ms = d_queue.air_ms();
+        s.rtt_ms = d_path.rtt_ms();
+        s.loss_before = d_path.loss_before();
+        s.loss_after = d_path.loss_after();
+        return s;
+    }
+
     caller_clock clock;
-    transmitter frames;
-    backlog waiting{ frames.outlet };
+    transmitter writer;
     notice_sink notify;
+    uint64_t reports = 0, ignored_reports = 0, too_long = 0;
 
 private:
-    bool is_switching() const { return frames.settings.schedule != d_schedule; }
+    bool is_switching() const { return writer.settings().schedule != d_schedule; }
 
     bool has_waiting() const
     {
-        return !waiting.empty() || frames.has_parts() || is_switching();
+        return !d_queue.empty() || writer.has_parts() || is_switching();
     }
 
     void choose()
     {
-        frames.forget_before(frames.head());
-        d_schedule = frames.settings.schedule;
+        writer.forget_before(writer.head());
+        d_schedule = writer.settings().schedule;
         if (d_schedule)
-            d_sums = std::make_unique<by_schedule>(frames);
+            d_sums = std::make_unique<by_schedule>(writer);
         else
-            d_sums = std::make_unique<by_clock>(frames, d_path);
+            d_sums = std::make_unique<by_clock>(writer, d_path);
     }
 
     //! Returns whether all has gone that must go before repair. Mostly nothing waits.
@@ -153,7 +163,7 @@ private:
 
     bool catch_up(const call& c)
     {
-        if (frames.has_parts() && !frames.send_parts(c))
+        if (writer.has_parts() && !writer.send_parts(c))
             return false;
         if (is_switching()) {
             d_sums->send_due(never, c);
@@ -161,11 +171,11 @@ private:
                 return false;
             choose();
         }
-        while (!waiting.empty()) {
-            const uint64_t before = frames.stats.frame_bytes;
-            if (!send_frame(waiting.front(), c))
+        while (!d_queue.empty()) {
+            const uint64_t before = writer.frame_bytes();
+            if (!send_frame(d_queue.front(), c))
                 return false;
-            waiting.note_frame(frames.stats.frame_bytes - before);
+            d_queue.note_frame(writer.frame_bytes() - before);
         }
         return true;
     }
@@ -178,21 +188,18 @@ private:
     {
         const size_t capacity = d_sums->frame_capacity(),
                      bytes = datagram.next_bytes(capacity),
-                     length = frames.data_length(
+                     length = writer.data_length(
                          std::min(bytes, datagram.payload.size - datagram.done));
         if (!d_sums->make_way(length, c))
             return false;
-        if (frames.is_paced()) {
-            if (frames.outlet.pack)
-                frames.outlet.expect(waiting.bytes());
-            if (!datagram.has_begun() &&
-                is_late(datagram, datagram.frames(capacity), length, c.now)) {
-                datagram.done = datagram.block_bytes();
-                count_dropped(1);
-                return true;
-            }
+        writer.expect(d_queue.bytes());
+        if (!datagram.has_begun() &&
+            is_late(datagram, datagram.frames(capacity), length, c.now)) {
+            datagram.done = datagram.block_bytes();
+            count_dropped(1);
+            return true;
         }
-        d_path.note_sending(frames.head(), c.now);
+        d_path.note_sending(writer.head(), c.now);
         d_sums->send(datagram, bytes, c);
         return true;
     }
@@ -200,23 +207,23 @@ private:
     //! Whether so many data frames of this length would end past the datagram's deadline.
     bool is_late(const outgoing& datagram, size_t count, size_t length, double now) const
     {
-        const outlet& o = frames.outlet;
+        const outlet& o = writer.outlet();
         const double each_ms =
-            o.air.ms_for(o.pad ? frames.settings.mtu : length + number_bytes);
+            o.air.ms_for(o.pad ? writer.settings().mtu : length + number_bytes);
         return o.arrival(length, now) + (d_sums->frames_until(count) - 1) * each_ms >
-               datagram.sent_at + frames.horizon_ms();
+               datagram.sent_at + writer.horizon_ms();
     }
 
-    backlog::load rest_of(const outgoing& datagram, size_t capacity) const
+    send_queue::load rest_of(const outgoing& datagram, size_t capacity) const
     {
         const size_t bytes = datagram.payload.size - datagram.done,
                      count = (bytes + number_bytes + capacity - 1) / capacity;
-        return { count * frames.data_length((bytes + count - 1) / count), count };
+        return { count * writer.data_length((bytes + count - 1) / count), count };
     }
 
     void count_dropped(size_t count)
     {
-        frames.stats.dropped += count;
+        d_dropped += count;
         if (count > 0)
             d_notices.once(
                 "Dropping datagrams that could not arrive in time at this bit_rate. Send "
@@ -227,7 +234,9 @@ private:
         if (notify)
             notify(text);
     } };
-    path d_path{ frames.settings };
+    send_queue d_queue{ writer.outlet() };
+    uint64_t d_dropped = 0;
+    path_estimate d_path{ writer };
     std::unique_ptr<chooser> d_sums;
 
     // The settings as d_sums last saw them.
@@ -251,7 +260,7 @@ void sender::send(const uint8_t* datagram,
                   std::shared_ptr<void> context)
 {
     if (bytes > max_datagram_bytes) {
-        d_impl->frames.stats.too_long++;
+        d_impl->too_long++;
         throw std::length_error("A datagram of " + std::to_string(bytes) +
                                 " bytes is too long: the limit is " +
                                 std::to_string(max_datagram_bytes) + ".");
@@ -276,9 +285,9 @@ void sender::feedback(const uint8_t* report,
                       double now_ms,
                       const frame_sink& out)
 {
-    sender_stats& stats = d_impl->frames.stats;
     const call c = d_impl->begin(now_ms, out);
-    (d_impl->take_report({ report, bytes }, c) ? stats.reports : stats.ignored_reports)++;
+    (d_impl->take_report({ report, bytes }, c) ? d_impl->reports
+                                               : d_impl->ignored_reports)++;
 }
 
 std::optional<double> sender::next_ms() const
@@ -286,22 +295,16 @@ std::optional<double> sender::next_ms() const
     return d_impl->clock.appointment(d_impl->next_ms());
 }
 
-const sender_settings& sender::settings() const { return d_impl->frames.settings; }
-void sender::change(const sender_settings& settings) { d_impl->frames.change(settings); }
+const sender_settings& sender::settings() const { return d_impl->writer.settings(); }
+void sender::change(const sender_settings& settings) { d_impl->writer.change(settings); }
 
 const std::shared_ptr<void>& sender::context() const
 {
-    return d_impl->frames.outlet.context;
+    return d_impl->writer.outlet().context;
 }
 void sender::on_notice(notice_sink sink) { d_impl->notify = std::move(sink); }
-uint32_t sender::session() const { return d_impl->frames.session; }
+uint32_t sender::session() const { return d_impl->writer.session; }
 
-sender_stats sender::stats() const
-{
-    sender_stats stats = d_impl->frames.stats;
-    stats.overhead = d_impl->frames.overhead();
-    stats.queue_ms = d_impl->waiting.air_ms();
-    return stats;
-}
+sender_stats sender::stats() const { return d_impl->stats(); }
 
 } // namespace gr::streamcode::link

@@ -17,10 +17,10 @@ static_assert(max_window_symbols % 128 == 0 && max_symbols_per_block % 128 == 0,
 } // namespace
 
 transmitter::transmitter(const sender_options& options)
-    : settings(options),
-      wrapping{ options.link_id, options.key },
+    : wrapping{ options.link_id, options.key },
       session(options.session ? *options.session : std::random_device{}()),
-      outlet(options, settings),
+      d_settings(options),
+      d_outlet(options, d_settings),
       d_symbols(options.first_number),
       d_number(options.first_number),
       d_from_zero(options.first_number == 0),
@@ -33,9 +33,16 @@ transmitter::transmitter(const sender_options& options)
 void transmitter::change(const sender_settings& to)
 {
     to.check();
-    settings = to;
-    outlet.air.change(to);
+    d_settings = to;
+    d_outlet.air.change(to);
     measure_frames();
+}
+
+sender_stats transmitter::stats() const
+{
+    sender_stats stats = d_stats;
+    stats.overhead = d_spending.value();
+    return stats;
 }
 
 size_t transmitter::width_of(const std::vector<uint64_t>& terms) const
@@ -60,13 +67,13 @@ bool transmitter::is_overfull() const
 
 position transmitter::next_position() const
 {
-    return { session, int(settings.deadline_ms), d_number, head() };
+    return { session, int(d_settings.deadline_ms), d_number, head() };
 }
 
 //! For the deadline field. It is rounded up only where the last repair needs that.
 int transmitter::time_left(double arrival)
 {
-    const int deadline = settings.deadline_ms;
+    const int deadline = d_settings.deadline_ms;
     const double left = std::clamp<double>(d_expires - arrival, 1, deadline);
     const int whole = left + 1e-6;
     return d_told_deadline_ms = whole + (left - whole > deadline - horizon_ms());
@@ -74,7 +81,7 @@ int transmitter::time_left(double arrival)
 
 void transmitter::hurry(double now)
 {
-    d_expires = std::min(d_expires, now + int(settings.deadline_ms));
+    d_expires = std::min(d_expires, now + int(d_settings.deadline_ms));
 }
 
 void transmitter::measure_frames()
@@ -90,7 +97,7 @@ void transmitter::measure_frames()
     d_horizon_ms = 0.98 * next.deadline_ms;
     d_position_bytes = next.bytes();
     d_longest_repair_header = in_sums.bytes() + 3;
-    d_body_capacity = wrapping.max_body_bytes(settings.mtu);
+    d_body_capacity = wrapping.max_body_bytes(d_settings.mtu);
     d_data_capacity = d_body_capacity - in_block.bytes() -
                       varint_bytes(std::min(d_body_capacity, max_symbols_per_block));
 }
@@ -118,22 +125,22 @@ size_t transmitter::send_data(outgoing& datagram,
                      { datagram.payload.data + from,
                        std::min(datagram.done, size) - from } };
     d_expires = datagram.sent_at + frame.deadline_ms;
-    frame.deadline_ms = time_left(
-        is_paced() ? outlet.arrival(data_length(frame.payload.size), c.now) : c.now);
+    frame.deadline_ms =
+        time_left(d_outlet.arrival(data_length(frame.payload.size), c.now));
     for (size_t i = 0; i < frame.symbols; i++)
         d_symbols.push_back(d_pool.cut(frame, starts, ends, i));
     d_began = std::min(d_began, c.now);
     d_number += ends;
     if (!next_position().is_near(frame))
         measure_frames();
-    stats.data_frames++;
+    d_stats.data_frames++;
     if (starts) {
-        stats.datagrams++;
-        stats.datagram_bytes += size;
+        d_stats.datagrams++;
+        d_stats.datagram_bytes += size;
         d_spending.add(
             -double(size + nominal_header_bytes), size + nominal_header_bytes, c.now);
-        if (datagram.context && !outlet.context)
-            outlet.context = std::move(datagram.context);
+        if (datagram.context && !d_outlet.context)
+            d_outlet.context = std::move(datagram.context);
     }
 
     uint8_t* const body = body_of(frame.payload.size);
@@ -157,10 +164,8 @@ size_t transmitter::send_repair(const recipe& r,
         width = std::max<size_t>(width, s.size);
     }
     static_cast<position&>(d_repair) = next_position();
-    d_repair.deadline_ms = time_left(
-        is_paced() ? outlet.arrival(repair_length(rows * width, r.bytes(head())), c.now)
-                   : c.now);
-    d_repair.rtt_ms = std::ceil(stats.rtt_ms);
+    d_repair.deadline_ms =
+        time_left(d_outlet.arrival(repair_length(rows * width, r.bytes(head())), c.now));
     d_told_rtt_at = d_repair.rtt_ms > 0 ? c.now : d_told_rtt_at;
     d_repair.rows = rows;
     d_repair.terms = r;
@@ -177,28 +182,28 @@ size_t transmitter::send_repair(const recipe& r,
     }
 
     const size_t bytes = fields.at - body;
-    if (wrapping.frame_bytes(bytes) <= settings.mtu) {
-        stats.repair_frames++;
+    if (wrapping.frame_bytes(bytes) <= d_settings.mtu) {
+        d_stats.repair_frames++;
         emit(frame_kind::repair, body, bytes, c);
         return price_of_repair(rows * width);
     }
     d_parted.assign(body, body + bytes);
     d_part = { session, d_part.serial + 1, 0, {} };
     send_parts(c);
-    const size_t frames = outlet.pad ? (bytes - 1) / part_capacity() + 1 : 1;
+    const size_t frames = d_outlet.pad ? (bytes - 1) / part_capacity() + 1 : 1;
     return frames * price_of_repair(rows * width);
 }
 
 bool transmitter::send_parts(const call& c)
 {
-    while (has_parts() && outlet.make_way(settings.mtu, c)) {
+    while (has_parts() && d_outlet.make_way(d_settings.mtu, c)) {
         const size_t count = std::min(part_capacity(), d_parted.size() - d_part.offset);
         uint8_t* const body = body_of(0);
         field_writer fields{ body };
         d_part.write(fields);
         fields.bytes({ d_parted.data() + d_part.offset, count });
         d_part.offset += count;
-        stats.repair_frames++;
+        d_stats.repair_frames++;
         emit(has_parts() ? frame_kind::part : frame_kind::last_part,
              body,
              fields.at - body,
@@ -215,18 +220,18 @@ size_t transmitter::part_capacity() const
 
 uint8_t* transmitter::body_of(size_t most_bytes)
 {
-    const size_t bytes = std::max(settings.mtu, max_fixed_fields + most_bytes);
+    const size_t bytes = std::max(d_settings.mtu, max_fixed_fields + most_bytes);
     return d_frame.at_least(bytes + 2 * envelope::margin) + envelope::margin;
 }
 
 size_t transmitter::emit(frame_kind kind, uint8_t* body, size_t bytes, const call& c)
 {
     // However late the caller polls, the first datagram's repair must open its session.
-    const bool young = d_from_zero && (c.now - d_began <= settings.deadline_ms ||
-                                       (oldest() == 0 && !settings.schedule));
+    const bool young = d_from_zero && (c.now - d_began <= d_settings.deadline_ms ||
+                                       (oldest() == 0 && !d_settings.schedule));
     const byte_span frame = wrapping.wrap(kind, young, body, bytes, d_nonce);
-    const size_t added = outlet.put(body + (frame.data - body), frame.size, c);
-    stats.frame_bytes += added;
+    const size_t added = d_outlet.put(body + (frame.data - body), frame.size, c);
+    d_stats.frame_bytes += added;
     d_last_frame_at = c.now;
     d_spending.add(added, 0, c.now);
     return added;

@@ -24,16 +24,20 @@ class transmitter
 public:
     explicit transmitter(const sender_options& options);
 
-    sender_settings settings; //!< set only by change()
-    sender_stats stats;       //!< but for the overhead
     const envelope wrapping;
     const uint32_t session;
-    link::outlet outlet;
+
+    const sender_settings& settings() const { return d_settings; }
+    const link::outlet& outlet() const { return d_outlet; }
+    const pacer& air() const { return d_outlet.air; }
+
+    //! Only what it counts itself: the datagrams, the frames and their overhead.
+    sender_stats stats() const;
+    uint64_t datagrams() const { return d_stats.datagrams; }
+    uint64_t frame_bytes() const { return d_stats.frame_bytes; }
 
     //! Throws, and changes nothing, if the settings are out of range.
     void change(const sender_settings& to);
-
-    bool is_paced() const { return settings.bit_rate.has_value(); }
 
     //! How long after a datagram its repair may go: the deadline, less 2% for jitter.
     double horizon_ms() const { return d_horizon_ms; }
@@ -58,7 +62,7 @@ public:
     size_t repair_capacity(size_t length, size_t recipe_bytes) const
     {
         const size_t body =
-            length == settings.mtu ? d_body_capacity : wrapping.max_body_bytes(length);
+            length == d_settings.mtu ? d_body_capacity : wrapping.max_body_bytes(length);
         return body - std::min(body, d_longest_repair_header + recipe_bytes);
     }
 
@@ -68,11 +72,8 @@ public:
     //! What the overhead counts for that frame.
     size_t price_of_repair(size_t bytes) const
     {
-        return outlet.pad ? settings.mtu : nominal_repair_header_bytes + bytes;
+        return d_outlet.pad ? d_settings.mtu : nominal_repair_header_bytes + bytes;
     }
-
-    //! The gauge: what the frames of late took beyond their datagrams.
-    double overhead() const { return d_spending.value(); }
 
     double age_ms(double now) const { return std::max(0.0, now - d_began); }
     double last_frame_at() const { return d_last_frame_at; }
@@ -87,8 +88,26 @@ public:
     //! Whether a frame of this length may go now. The parts that wait go first.
     bool make_way(size_t length, const call& c)
     {
-        return (!has_parts() || send_parts(c)) && outlet.make_way(length, c);
+        return (!has_parts() || send_parts(c)) && d_outlet.make_way(length, c);
     }
+
+    //! Whether the air is free for repair, which is made only when it can go.
+    bool await_air(size_t length, const call& c)
+    {
+        return !air().has_radio() || make_way(length, c);
+    }
+
+    // As those of the outlet.
+    void expect(size_t bytes) { d_outlet.expect(bytes); }
+    void close(const call& c) { d_outlet.close(c); }
+
+    //! Counts the air as taken by frames that went ahead of their time.
+    void book(const pacer& air) { d_outlet.air = air; }
+
+    void count_answer() { d_stats.answers++; }
+
+    //! Repair frames tell the receiver this.
+    void set_rtt(double ms) { d_repair.rtt_ms = std::ceil(ms); }
 
     //! Whether parts of a repair frame that is longer than the MTU still wait.
     bool has_parts() const { return d_part.offset < d_parted.size(); }
@@ -116,6 +135,9 @@ private:
     uint8_t* body_of(size_t most_bytes);
     size_t emit(frame_kind kind, uint8_t* body, size_t bytes, const call& c);
 
+    sender_settings d_settings;
+    sender_stats d_stats;
+    link::outlet d_outlet;
     const gf::kernel& d_kernel = gf::active_kernel();
     symbol_pool d_pool;
     ring<symbol> d_symbols;

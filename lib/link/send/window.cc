@@ -79,27 +79,27 @@ size_t window::usual_rows() const
 {
     // The symbols of the data frame in which a symbol, picked at random, travels.
     const size_t rows = (d_squares + entries.size() / 2) / entries.size();
-    const size_t most = d_out.settings.mtu - nominal_repair_header_bytes;
+    const size_t most = d_out.settings().mtu - nominal_repair_header_bytes;
     return std::max<size_t>(1, rows * widest() <= most ? rows : most / widest());
 }
 
 bool window::make_way(const call& c)
 {
     fill_padding(c);
-    return !d_out.is_paced() || d_out.make_way(d_out.settings.mtu, c);
+    return d_out.await_air(d_out.settings().mtu, c);
 }
 
-size_t window::send_standing(size_t rows, const call& c)
+size_t window::send_proactive(size_t rows, const call& c)
 {
     fill_padding(c);
     select_next_stripe();
-    return send_sums(std::min(d_terms.size(), d_out.outlet.pad ? max_terms : rows), c);
+    return send_sums(std::min(d_terms.size(), d_out.outlet().pad ? max_terms : rows), c);
 }
 
 size_t window::send_needed(const call& c)
 {
     fill_padding(c);
-    d_out.outlet.close(c);
+    d_out.close(c);
     while (entries.size() > d_stripes * (max_terms - 1))
         d_stripes *= 2;
     select_stripe(stripe_of(d_needy, d_stripes));
@@ -120,7 +120,7 @@ size_t window::send_sums(size_t rows, const call& c)
 
     // A sum that is packed with data is erased with it, so it does not count as its
     // repair.
-    if (d_out.outlet.spare_bytes() == 0) {
+    if (d_out.outlet().spare_bytes() == 0) {
         for (auto term = d_terms.rbegin(); term != d_terms.rend() && *term >= d_needy;
              ++term)
             entries[*term].needs -= std::min<size_t>(entries[*term].needs, rows);
@@ -134,20 +134,20 @@ size_t window::send_sums(size_t rows, const call& c)
 //! A symbol is a piece of a block and one byte more. It should fit a repair frame.
 size_t window::widest_piece() const
 {
-    size_t width = d_out.repair_capacity(d_out.settings.mtu, usual_recipe_bytes);
-    if (d_out.outlet.pad && d_out.outlet.pack)
+    size_t width = d_out.repair_capacity(d_out.settings().mtu, usual_recipe_bytes);
+    if (d_out.outlet().pad && d_out.outlet().pack)
         width /= rows_in_padded_frame;
     return std::max<size_t>(width, symbol_sizer::least_piece_bytes + 1) - 1;
 }
 
 void window::send_in_padding(const call& c)
 {
-    if (!entries.empty() && d_out.settings.overhead != 0) {
+    if (!entries.empty() && d_out.settings().overhead != 0) {
         select_next_stripe();
-        if (const size_t rows = rows_within(d_out.outlet.spare_bytes(), 0))
+        if (const size_t rows = rows_within(d_out.outlet().spare_bytes(), 0))
             send_sums(std::min(rows, d_terms.size()), c);
     }
-    d_out.outlet.close(c);
+    d_out.close(c);
 }
 
 void window::select_next_stripe()

@@ -26,7 +26,7 @@ public:
         uint32_t frame_bytes = 0;
 
         // On the last symbol of a datagram.
-        float earned = 0; //!< bytes of standing repair
+        float earned = 0; //!< bytes of proactive repair
         float flow = 0;   //!< the same for each millisecond until it is due
 
         void set_earned(double bytes)
@@ -65,7 +65,7 @@ public:
     //! The sums that repair a usual data frame, or as many as fit in one repair frame.
     size_t usual_rows() const;
 
-    // Estimates for a standing repair frame with so many sums, which are its *rows*.
+    // Estimates for a proactive repair frame with so many sums, which are its *rows*.
     size_t price_of(size_t rows) const { return d_out.price_of_repair(rows * widest()); }
     size_t length_of(size_t rows) const { return d_out.repair_length(rows * widest()); }
 
@@ -73,7 +73,7 @@ public:
     bool make_way(const call& c);
 
     //! Sends sums of the whole window, or of its next stripe.
-    size_t send_standing(size_t rows, const call& c);
+    size_t send_proactive(size_t rows, const call& c);
 
     //! Sends sums for the symbol first_needy().
     size_t send_needed(const call& c);
@@ -81,14 +81,14 @@ public:
     //! Puts sums where an open frame would be padded. They are free.
     void fill_padding(const call& c)
     {
-        if (d_out.outlet.pad && d_out.outlet.spare_bytes() > 0)
+        if (d_out.outlet().pad && d_out.outlet().spare_bytes() > 0)
             send_in_padding(c);
     }
 
     //! Makes the coming sums of these symbols alone.
     void select(const std::vector<run>& runs);
     size_t selected_width() const { return d_width; }
-    size_t rows_that_fit() const { return rows_within(d_out.settings.mtu, 1); }
+    size_t rows_that_fit() const { return rows_within(d_out.settings().mtu, 1); }
 
     //! Sends a frame with up to \p rows sums of the selection.
     size_t send_sums(size_t rows, const call& c);

@@ -129,13 +129,13 @@ class _Run(VirtualLink):
 
     def send(self, size: int, now_ms: float) -> None:
         self.run_before(now_ms)
-        self.now, number, sender = now_ms, len(self._sizes), self.senders[0]
+        self.now, number = now_ms, len(self._sizes)
         self._sizes.append(size)
         self.sent_ms.append(now_ms)
         self.delivered_ms.append(math.inf)
-        self.transmit(sender, sender.send(self._payload(number), now_ms))
+        self.transmit(self._sender.send(self._payload(number), now_ms))
 
-    def transmit(self, sender: Any, frames: list[bytes]) -> None:
+    def transmit(self, frames: list[bytes]) -> None:
         self.frames += len(frames)
         for frame in frames:
             self.frame_bytes += len(frame)

@@ -11,17 +11,17 @@ from typing import Any
 class VirtualLink:
     """Calls each end when a frame arrives or its own time comes. A subclass is the channel.
 
-    At one moment, frames arrive first, then the senders act, and then the receiver. The blocks
+    At one moment, frames arrive first, then the sender acts, and then the receiver. The blocks
     keep the same order on simulated time.
     """
 
     def __init__(self, sender: Any, receiver: Any) -> None:
-        self.senders, self.receiver, self.now = [sender], receiver, 0.0
+        self._sender, self.receiver, self.now = sender, receiver, 0.0
         self._flying: list[tuple[float, int, bool, bytes]] = []
         self._order = itertools.count()
 
-    def transmit(self, sender: Any, frames: list[bytes]) -> None:
-        """Take a sender's frames, and `launch` those that will arrive."""
+    def transmit(self, frames: list[bytes]) -> None:
+        """Take the sender's frames, and `launch` those that will arrive."""
         raise NotImplementedError
 
     def deliver(self, packets: list[Any]) -> None:
@@ -36,12 +36,11 @@ class VirtualLink:
 
     def run_before(self, until_ms: float) -> None:
         """Do all that is due before that time. With infinity, go on until all is quiet."""
-        flying, receiver = self._flying, self.receiver
-        sender, sender_ms = self._first_sender()
+        flying, sender, receiver = self._flying, self._sender, self.receiver
+        sender_ms = _time_of(sender)
         while True:
             arrival_ms = flying[0][0] if flying else math.inf
-            due_ms = receiver.next_ms
-            first_ms = min(arrival_ms, sender_ms, math.inf if due_ms is None else due_ms)
+            first_ms = min(arrival_ms, sender_ms, _time_of(receiver))
             if first_ms >= until_ms:
                 break
             if first_ms > self.now:
@@ -51,18 +50,14 @@ class VirtualLink:
                 if not is_report:
                     self.arrive(frame)
                     continue
-                for each in self.senders:
-                    self.transmit(each, each.feedback(frame, self.now))
+                self.transmit(sender.feedback(frame, self.now))
             elif first_ms == sender_ms:
-                self.transmit(sender, sender.poll(self.now))
+                self.transmit(sender.poll(self.now))
             else:
                 self.deliver(receiver.poll(self.now))
                 continue
-            sender, sender_ms = self._first_sender()
+            sender_ms = _time_of(sender)
 
-    def _first_sender(self) -> tuple[Any, float]:
-        first, first_ms = None, math.inf
-        for sender in self.senders:
-            if (due_ms := sender.next_ms) is not None and due_ms < first_ms:
-                first, first_ms = sender, due_ms
-        return first, first_ms
+
+def _time_of(end: Any) -> float:
+    return math.inf if (due_ms := end.next_ms) is None else due_ms

@@ -12,6 +12,11 @@ namespace gr::streamcode {
 
 namespace py = pybind11;
 
+inline const uint8_t* data_of(std::string_view bytes)
+{
+    return reinterpret_cast<const uint8_t*>(bytes.data());
+}
+
 //! The keywords of the Python dataclass. blocks/counters.h lists the structs.
 template <class Stats>
 py::dict to_dict(const Stats& stats, py::dict dict = {})

@@ -7,11 +7,6 @@
 namespace gr::streamcode {
 namespace {
 
-const uint8_t* data_of(std::string_view bytes)
-{
-    return reinterpret_cast<const uint8_t*>(bytes.data());
-}
-
 //! New bytes of that size, which \p write fills in.
 template <class Writer>
 py::bytes make_bytes(size_t size, Writer write)

@@ -2,26 +2,31 @@
 
 #include "blocks/counters.h"
 
+#include <pybind11/functional.h>
+
 namespace gr::streamcode::link {
 namespace {
-
-const uint8_t* data_of(std::string_view bytes)
-{
-    return reinterpret_cast<const uint8_t*>(bytes.data());
-}
 
 py::bytes copy_of(const uint8_t* data, size_t bytes)
 {
     return { reinterpret_cast<const char*>(data), bytes };
 }
 
-std::optional<secret_key> key_of(const std::optional<std::string>& bytes)
+//! Sets a field from the entry of that name.
+template <class Field>
+void take(const py::dict& given, const char* name, Field& field)
 {
-    if (!bytes)
-        return std::nullopt;
-    secret_key key{};
-    bytes->copy(reinterpret_cast<char*>(key.data()), key.size());
-    return key;
+    field = given[name].cast<Field>();
+}
+
+template <class Options>
+Options shared_options(const py::dict& given)
+{
+    Options o;
+    take(given, "link_id", o.link_id);
+    if (!given["key"].is_none())
+        o.key = py::list(given["key"]).cast<secret_key>();
+    return o;
 }
 
 //! The frames that a call of the sender gives to its sink.
@@ -56,38 +61,27 @@ auto events_of(Call call)
 
 void bind_sender(py::module_& m)
 {
-    py::class_<sender_settings>(m, "SenderSettings")
-        .def(py::init([](double deadline_ms,
-                         std::optional<double> overhead,
-                         size_t mtu,
-                         double max_overhead,
-                         std::shared_ptr<schedule> table,
-                         std::optional<double> bit_rate,
-                         double frame_cost) {
-            const sender_settings settings{ deadline_ms,  overhead, mtu,
-                                            max_overhead, table,    bit_rate,
-                                            frame_cost };
-            settings.check();
-            return settings;
-        }));
     py::class_<sender_options>(m, "SenderOptions")
-        .def(py::init([](const sender_settings& settings,
-                         uint32_t link_id,
-                         const std::optional<std::string>& key,
-                         bool pad,
-                         std::optional<uint32_t> session,
-                         uint64_t first_number,
-                         bool pack) {
-            return sender_options{ settings, link_id,      key_of(key), pad,
-                                   session,  first_number, pack };
+        .def(py::init([](const py::dict& given) {
+            auto o = shared_options<sender_options>(given);
+            take(given, "deadline_ms", o.deadline_ms);
+            take(given, "overhead", o.overhead);
+            take(given, "mtu", o.mtu);
+            take(given, "max_overhead", o.max_overhead);
+            take(given, "bit_rate", o.bit_rate);
+            take(given, "frame_cost", o.frame_cost);
+            take(given, "pad", o.pad);
+            take(given, "pack", o.pack);
+            take(given, "session", o.session);
+            take(given, "first_number", o.first_number);
+            o.schedule = given["schedule"].cast<std::shared_ptr<schedule>>();
+            o.check();
+            return o;
         }));
     py::class_<sender>(m, "Sender")
-        .def(py::init([](const sender_options& options, const py::function& notify) {
-            sender made(options);
-            made.on_notice([notify](const std::string& text) { notify(text); });
-            return made;
-        }))
-        .def("change", &sender::change)
+        .def(py::init<const sender_options&>())
+        .def("on_notice", &sender::on_notice)
+        .def("change", [](sender& s, const sender_options& to) { s.change(to); })
         .def("next_ms", &sender::next_ms)
         .def("session", &sender::session)
         .def("stats", stats_of<sender>)
@@ -116,11 +110,11 @@ void bind_receiver(py::module_& m)
 {
     using listener = receiver::listener;
     py::class_<receiver_options>(m, "ReceiverOptions")
-        .def(py::init([](bool ordered,
-                         uint32_t link_id,
-                         const std::optional<std::string>& key,
-                         bool report) {
-            return receiver_options{ ordered, link_id, key_of(key), report };
+        .def(py::init([](const py::dict& given) {
+            auto o = shared_options<receiver_options>(given);
+            take(given, "ordered", o.ordered);
+            take(given, "report", o.report);
+            return o;
         }));
     py::class_<receiver>(m, "Receiver")
         .def(py::init<const receiver_options&>())

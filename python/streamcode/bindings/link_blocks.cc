@@ -22,7 +22,8 @@ void bind_link_blocks(py::module_& m)
 {
     bind_block<link_sender>(m, "link_sender")
         .def("session", &link_sender::session)
-        .def("_set_settings", &link_sender::set_settings)
+        .def("_set_settings",
+             [](link_sender& b, const link::sender_options& to) { b.set_settings(to); })
         .def("_stats", stats_of<link_sender>);
     bind_block<link_receiver>(m, "link_receiver").def("_stats", stats_of<link_receiver>);
     bind_block<link_monitor>(m, "link_monitor");

@@ -13,6 +13,7 @@ import pmt
 from gnuradio import gr
 
 from .. import _native
+from .._notices import Notices
 from .clock import Alarm, BlockClock
 
 IN, OUT, STATS, SYSTEM = map(pmt.intern, ("in", "out", "stats", "system"))
@@ -31,7 +32,8 @@ class Block(gr.basic_block):
     def __init__(self, in_sig: Any = None, out_sig: Any = None) -> None:
         super().__init__(type(self).__name__, in_sig, out_sig)
         self._lock, self._failures = threading.RLock(), 0
-        self._notices: set[str] = set()
+        notices = Notices(self.logger.warn)
+        self._warn_once, self._warn_sparingly = notices.once, notices.sparingly
         _nameless.difference_update([each for each in list(_nameless) if not each._is_connected()])
 
     def __del__(self) -> None:
@@ -48,23 +50,12 @@ class Block(gr.basic_block):
             yield
         except Exception as error:
             self._failures += 1
-            if is_power_of_ten(self._failures):
-                self.logger.error(
-                    f"Dropped the work in hand after an error: {error!r} ({self._failures} so far)"
-                )
-
-    def _warn_sparingly(self, count: int, fault: str) -> None:
-        if is_power_of_ten(count):
-            self.logger.warn(f"{fault} ({count} so far)")
+            text = f"Dropped the work in hand after an error: {error!r}"
+            Notices(self.logger.error).sparingly(self._failures, text)
 
     def _end(self) -> None:
         """Tell the block what a finite source tells it at its end."""
         self.to_basic_block()._post(SYSTEM, pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-
-    def _warn_once(self, text: str) -> None:
-        if text not in self._notices:
-            self._notices.add(text)
-            self.logger.warn(text)
 
 
 class Pdu(NamedTuple):
@@ -254,7 +245,3 @@ def read_pdu(message: Any) -> Pdu | None:
 
 def make_pdu(metadata: Any, data: bytes) -> Any:
     return pmt.cons(metadata, pmt.init_u8vector(len(data), bytearray(data)))
-
-
-def is_power_of_ten(count: int) -> bool:
-    return str(count).rstrip("0") == "1"

@@ -9,7 +9,7 @@ from .. import _checks, _native
 from .._text import FilePath
 from ..interface.link_blocks import ReceiverBlock, SenderBlock
 from ..interface.link_records import ReceiverStats, SenderStats
-from ..interface.link_settings import ReceiverOptions, SenderOptions, Settings
+from ..interface.link_settings import ReceiverOptions, SenderOptions
 
 
 class link_sender(SenderBlock, _native.link.link_sender):
@@ -21,8 +21,8 @@ class link_sender(SenderBlock, _native.link.link_sender):
     def _open(self, options: SenderOptions) -> None:
         _native.link.link_sender.__init__(self, options.to_native())
 
-    def _apply(self, settings: Settings) -> None:
-        self._set_settings(settings.to_native())
+    def _apply(self, options: SenderOptions) -> None:
+        self._set_settings(options.to_native())
 
 
 class link_receiver(ReceiverBlock, _native.link.link_receiver):

@@ -6,14 +6,12 @@ import argparse
 from typing import Any
 
 from ..codes.schedule import Schedule
-from ..interface.link_settings import Overhead, Settings
+from ..interface.link_settings import Overhead, SenderOptions
 from .options import bit_rate
 
 ETHERNET_MTU, IPV4_HEADERS, IPV6_HEADERS = 1500, 28, 48
-NAMES = (
-    *("deadline_ms", "overhead", "max_overhead", "mtu", "pad", "bit_rate", "frame_cost", "pack"),
-    *("report", "unordered"),
-)
+SETTINGS = "deadline_ms", "overhead", "max_overhead", "mtu", "pad", "bit_rate", "frame_cost", "pack"
+NAMES = (*SETTINGS, "report", "unordered")
 
 
 def overhead(text: str) -> Overhead:
@@ -64,7 +62,7 @@ def add_receiver_flags(group: Any) -> None:
 
 def settings_from(
     options: argparse.Namespace, schedule: Schedule | None, is_v6: bool = False
-) -> Settings:
+) -> SenderOptions:
     if options.max_overhead is not None and options.overhead != "auto":
         raise ValueError("--max-overhead is the ceiling of --overhead auto, and needs it.")
     if schedule is not None and options.overhead is not None:
@@ -73,13 +71,6 @@ def settings_from(
         raise ValueError("--overhead fill takes the air that data leaves, and needs --bit-rate.")
     if options.bit_rate is None and options.frame_cost is not None:
         raise ValueError("--frame-cost counts against --bit-rate, and needs it.")
-    headers = IPV6_HEADERS if is_v6 else IPV4_HEADERS
-    return Settings(
-        100 if options.deadline_ms is None else options.deadline_ms,
-        0.5 if options.overhead is None else options.overhead,
-        ETHERNET_MTU - headers if options.mtu is None else options.mtu,
-        1.0 if options.max_overhead is None else options.max_overhead,
-        schedule,
-        options.bit_rate,
-        options.frame_cost or 0,
-    )
+    given = {name: value for name in SETTINGS if (value := getattr(options, name)) is not None}
+    given.setdefault("mtu", ETHERNET_MTU - (IPV6_HEADERS if is_v6 else IPV4_HEADERS))
+    return SenderOptions(**given, schedule=schedule)

@@ -28,7 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     receiver = ReceiverOptions(
-        options.link_id, gateway.key_from(options), not options.unordered, options.report
+        not options.unordered,
+        link_id=options.link_id,
+        key=gateway.key_from(options),
+        report=options.report,
     )
     record = options.record and os.fsencode(options.record)
     receiving = net.ReceivingGateway(gateway.ends_from(options), receiver.to_native(), record)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from .._native import net
-from ..interface.link_settings import SenderOptions
 from ..link import Schedule
 from . import gateway
 from .link_flags import add_sender_flags, settings_from
@@ -30,8 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     schedule = None if options.schedule is None else _schedule_from(options.schedule)
     settings = settings_from(options, schedule, any(to.is_v6() for to in options.to))
-    key = gateway.key_from(options)
-    sender = SenderOptions(options.link_id, key, settings, options.pad, pack=options.pack)
+    sender = replace(settings, link_id=options.link_id, key=gateway.key_from(options))
     sending = net.SendingGateway(gateway.ends_from(options), sender.to_native())
     return gateway.serve(sending, options, _describe, GAUGES)
 

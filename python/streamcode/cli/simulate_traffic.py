@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..analysis.plots import Curve, plot_losses
 from ..analysis.progress import Progress
 from ..analysis.simulation import Simulation, summarize_replay
 from ..channels import Model, Path, Trace
-from ..interface.link_settings import Settings
+from ..interface.link_settings import SenderOptions
 from ..traces.playing import FORMS, as_traffic
 from ..traces.traffic import Traffic
 from . import link_flags
@@ -41,7 +42,7 @@ class Case(NamedTuple):
     point: dict[str, Any]
     """The swept parameter with its value, or nothing."""
     repair: str
-    settings: Settings
+    settings: SenderOptions
     path: Path
 
 
@@ -137,7 +138,7 @@ def _path_from(options: argparse.Namespace, model: Model) -> Path:
 def _replay(
     options: argparse.Namespace, traffic: Traffic, key: bytes | None, case: Case
 ) -> link.Replay:
-    sender = link.Sender(**vars(case.settings), key=key, pad=options.pad, pack=options.pack)
+    sender = link.Sender(**vars(replace(case.settings, key=key)))
     receiver = link.Receiver(not options.unordered, key=key, report=options.report)
     back = case.path if options.report else None
     return link.simulate(traffic, sender, receiver, case.path, back, options.seconds, options.seed)

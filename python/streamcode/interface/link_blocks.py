@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import replace
+from dataclasses import InitVar, dataclass
 from typing import Any
 
 from .. import _checks
 from .._text import FilePath
 from ..codes.schedule import Schedule
-from .link_settings import Overhead, ReceiverOptions, SenderOptions, Settings, load_key
+from .link_settings import Adjustable, Overhead, ReceiverOptions, SenderOptions, load_key, made_from
 
 
-class SenderBlock:
+@dataclass(kw_only=True)
+class SenderBlockOptions(SenderOptions):
+    key_file: InitVar[FilePath | None] = None
+
+    def __post_init__(self, key_file: FilePath | None) -> None:
+        self.key = _key(self.key, key_file)
+        super().__post_init__()
+
+
+class SenderBlock(Adjustable):
     """Takes datagrams on "in", and sends their data frames and repair frames on "out".
 
     "feedback" takes the receiver's reports, and "stats" publishes the figures. The end of the
@@ -22,51 +31,31 @@ class SenderBlock:
     The arguments are those of `link.Sender`. `key_file` names a file that holds the key.
     """
 
-    def __init__(
-        self,
-        deadline_ms: float = 100,
-        overhead: Overhead = 0.5,
-        mtu: int = 1472,
-        *,
-        schedule: Schedule | None = None,
-        link_id: int = 0,
-        key: bytes | None = None,
-        key_file: FilePath | None = None,
-        pad: bool = False,
-        max_overhead: float = 1.0,
-        session: int | None = None,
-        first_number: int = 0,
-        bit_rate: float | None = None,
-        frame_cost: float = 0,
-        pack: bool = False,
-    ) -> None:
-        settings = Settings(
-            deadline_ms, overhead, mtu, max_overhead, schedule, bit_rate, frame_cost
-        )
-        key = _key(key, key_file)
-        self._open(SenderOptions(link_id, key, settings, pad, session, first_number, pack))
-        self._settings, self._changing = settings, threading.Lock()
+    @made_from(SenderBlockOptions)
+    def __init__(self, options: SenderOptions) -> None:
+        self._open(options)
+        self._options, self._changing = options, threading.Lock()
 
     def deadline_ms(self) -> float:
-        return self._settings.deadline_ms
+        return self._options.deadline_ms
 
     def overhead(self) -> Overhead:
-        return self._settings.overhead
+        return self._options.overhead
 
     def max_overhead(self) -> float:
-        return self._settings.max_overhead
+        return self._options.max_overhead
 
     def mtu(self) -> int:
-        return self._settings.mtu
+        return self._options.mtu
 
     def schedule(self) -> Schedule | None:
-        return self._settings.schedule
+        return self._options.schedule
 
     def bit_rate(self) -> float | None:
-        return self._settings.bit_rate
+        return self._options.bit_rate
 
     def frame_cost(self) -> float:
-        return self._settings.frame_cost
+        return self._options.frame_cost
 
     def set_deadline_ms(self, deadline_ms: float) -> None:
         self._change(deadline_ms=deadline_ms)
@@ -91,13 +80,9 @@ class SenderBlock:
 
     def _change(self, **setting: Any) -> None:
         with self._changing:
-            self._apply(changed := replace(self._settings, **setting))
-            self._settings = changed
+            super()._change(**setting)
 
     def _open(self, options: SenderOptions) -> None:
-        raise NotImplementedError
-
-    def _apply(self, settings: Settings) -> None:
         raise NotImplementedError
 
 
@@ -122,7 +107,8 @@ class ReceiverBlock:
         record: FilePath | None = None,
     ) -> None:
         _checks.not_overwritten("the key file", key_file, record)
-        self._open(ReceiverOptions(link_id, _key(key, key_file), ordered, report), record)
+        key = _key(key, key_file)
+        self._open(ReceiverOptions(ordered, link_id=link_id, key=key, report=report), record)
 
     def _open(self, options: ReceiverOptions, record: FilePath | None) -> None:
         raise NotImplementedError

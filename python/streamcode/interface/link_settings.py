@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import os
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 from .. import _checks, _native
 from .._text import FilePath
@@ -14,7 +16,10 @@ from ..codes.schedule import Schedule, native_schedule
 KEY_BYTES = 32
 Overhead = float | Literal["auto", "fill"]
 NAMED_OVERHEADS = {"auto": None, "fill": math.inf}
-"""As C++ spells them."""
+"""As C++ has them: link::automatic and link::fill."""
+
+Arguments = ParamSpec("Arguments")
+Options = TypeVar("Options")
 
 
 def load_key(path: FilePath) -> bytes:
@@ -22,34 +27,80 @@ def load_key(path: FilePath) -> bytes:
     return _native.link.load_key(os.fsencode(path))
 
 
-@dataclass(frozen=True)
-class Settings:
-    """What may change while a sender runs."""
+@dataclass
+class SenderOptions:
+    """The arguments of every sender. `link.Sender` describes them."""
 
-    deadline_ms: float
-    overhead: Overhead
-    mtu: int
-    max_overhead: float
-    schedule: Schedule | None
+    deadline_ms: float = 100
+    overhead: Overhead = 0.5
+    mtu: int = 1472
+    _: KW_ONLY
+    schedule: Schedule | None = None
+    link_id: int = 0
+    key: bytes | None = field(default=None, repr=False)
+    pad: bool = False
+    max_overhead: float = 1.0
+    session: int | None = None
+    first_number: int = 0
     bit_rate: float | None = None
     frame_cost: float = 0
+    pack: bool = False
 
     def __post_init__(self) -> None:
-        if not 0 < (mtu := _checks.integer("mtu", self.mtu)) < 64:  # C++ has a remedy for those
-            _checks.integer("mtu", mtu, 64, 65_507)
-        object.__setattr__(self, "mtu", mtu)
+        self.link_id, self.key = _shared(self.link_id, self.key)
+        self.pad, self.pack = _checks.flag("pad", self.pad), _checks.flag("pack", self.pack)
+        self.first_number = _checks.integer("first_number", self.first_number, 0, 2**48)
+        if self.session is not None:
+            self.session = _checks.integer("session", self.session, 0, 2**32 - 1)
+        self.mtu = _checks.integer("mtu", self.mtu)
+        if not 0 < self.mtu < 64:  # C++ has a remedy for those
+            _checks.integer("mtu", self.mtu, 64, 65_507)
         self.to_native()
 
-    def to_native(self) -> _native.link.SenderSettings:
-        return _native.link.SenderSettings(
-            _checks.real("deadline_ms", self.deadline_ms),
-            _native_overhead(self.overhead),
-            self.mtu,
-            _checks.real("max_overhead", self.max_overhead),
-            None if self.schedule is None else native_schedule(self.schedule),
-            None if self.bit_rate is None else _checks.real("bit_rate", self.bit_rate),
-            _checks.real("frame_cost", self.frame_cost),
-        )
+    def to_native(self) -> _native.link.SenderOptions:
+        converted = {
+            "deadline_ms": _checks.real("deadline_ms", self.deadline_ms),
+            "overhead": _native_overhead(self.overhead),
+            "max_overhead": _checks.real("max_overhead", self.max_overhead),
+            "schedule": None if self.schedule is None else native_schedule(self.schedule),
+            "bit_rate": None if self.bit_rate is None else _checks.real("bit_rate", self.bit_rate),
+            "frame_cost": _checks.real("frame_cost", self.frame_cost),
+        }
+        return _native.link.SenderOptions(vars(self) | converted)
+
+
+@dataclass
+class ReceiverOptions:
+    """The arguments of every receiver. `link.Receiver` describes them."""
+
+    ordered: bool = True
+    _: KW_ONLY
+    link_id: int = 0
+    key: bytes | None = field(default=None, repr=False)
+    report: bool = False
+
+    def __post_init__(self) -> None:
+        self.link_id, self.key = _shared(self.link_id, self.key)
+        self.ordered = _checks.flag("ordered", self.ordered)
+        self.report = _checks.flag("report", self.report)
+
+    def to_native(self) -> _native.link.ReceiverOptions:
+        return _native.link.ReceiverOptions(vars(self))
+
+
+def made_from(
+    options: Callable[Arguments, Options],
+) -> Callable[[Callable[[Any, Options], None]], Callable[Concatenate[Any, Arguments], None]]:
+    """Give an `__init__` that takes a dataclass of options the arguments of that dataclass."""
+
+    def decorate(init: Callable[[Any, Options], None]) -> Any:
+        def __init__(self: Any, *args: Any, **keywords: Any) -> None:
+            init(self, options(*args, **keywords))
+
+        vars(__init__)["__signature__"] = inspect.signature(vars(options)["__init__"])
+        return __init__
+
+    return decorate
 
 
 def _native_overhead(overhead: Overhead) -> float | None:
@@ -62,76 +113,40 @@ def _native_overhead(overhead: Overhead) -> float | None:
     return float(overhead)
 
 
-@dataclass(frozen=True)
-class Ends:
-    """What the two ends must share."""
-
-    link_id: int
-    key: bytes | None = field(repr=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "link_id", _checks.integer("link_id", self.link_id, 0, 2**32 - 1))
-        if self.key is None:
-            return
-        object.__setattr__(self, "key", key := _checks.as_bytes("key", self.key))
-        if len(key) != KEY_BYTES:
-            raise ValueError(
-                f"key must have {KEY_BYTES} bytes, not {len(key)}. `gr_streamcode keygen FILE` "
-                "writes one, and link.load_key(FILE) reads it."
-            )
-
-
-@dataclass(frozen=True)
-class SenderOptions(Ends):
-    settings: Settings
-    pad: bool
-    session: int | None = None
-    first_number: int = 0
-    pack: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("pad", "pack"):
-            object.__setattr__(self, name, _checks.flag(name, getattr(self, name)))
-        first_number = _checks.integer("first_number", self.first_number, 0, 2**48)
-        object.__setattr__(self, "first_number", first_number)
-        if self.session is not None:
-            session = _checks.integer("session", self.session, 0, 2**32 - 1)
-            object.__setattr__(self, "session", session)
-
-    def to_native(self) -> _native.link.SenderOptions:
-        settings = self.settings.to_native()
-        return _native.link.SenderOptions(
-            settings, self.link_id, self.key, self.pad, self.session, self.first_number, self.pack
+def _shared(link_id: int, key: bytes | None) -> tuple[int, bytes | None]:
+    """Check what the two ends must share."""
+    if key is not None and len(key := _checks.as_bytes("key", key)) != KEY_BYTES:
+        raise ValueError(
+            f"key must have {KEY_BYTES} bytes, not {len(key)}. `gr_streamcode keygen FILE` "
+            "writes one, and link.load_key(FILE) reads it."
         )
-
-
-@dataclass(frozen=True)
-class ReceiverOptions(Ends):
-    ordered: bool
-    report: bool
-
-    def to_native(self) -> _native.link.ReceiverOptions:
-        return _native.link.ReceiverOptions(self.ordered, self.link_id, self.key, self.report)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("ordered", "report"):
-            object.__setattr__(self, name, _checks.flag(name, getattr(self, name)))
-
-
-def _setting(name: str) -> Any:
-    def change(self: Adjustable, value: Any) -> None:
-        self._apply(changed := replace(self._settings, **{name: value}))
-        self._settings = changed
-
-    return property(lambda self: getattr(self._settings, name), change, doc="Set it at any time.")
+    return _checks.integer("link_id", link_id, 0, 2**32 - 1), key
 
 
 class Adjustable:
-    """Shows a sender's settings as attributes."""
+    """A sender or its block, whose settings may change while it runs."""
 
-    _settings: Settings
+    _options: SenderOptions
+
+    def _change(self, **setting: Any) -> None:
+        self._apply(changed := replace(self._options, **setting))
+        self._options = changed
+
+    def _apply(self, options: SenderOptions) -> None:
+        """Take options that have been checked."""
+        raise NotImplementedError
+
+
+def _setting(name: str) -> Any:
+    return property(
+        lambda self: getattr(self._options, name),
+        lambda self, value: self._change(**{name: value}),
+        doc="Set it at any time.",
+    )
+
+
+class SenderBase(Adjustable):
+    """Shows a sender's settings as attributes."""
 
     deadline_ms = _setting("deadline_ms")
     overhead = _setting("overhead")
@@ -140,6 +155,3 @@ class Adjustable:
     schedule = _setting("schedule")
     bit_rate = _setting("bit_rate")
     frame_cost = _setting("frame_cost")
-
-    def _apply(self, settings: Settings) -> None:
-        """Take settings that have been checked."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import logging
 from typing import Any
 
 from .. import _checks, _native
+from .._notices import LOG
 from ..interface.link_records import Packet, ReceiverStats
-from ..interface.link_settings import ReceiverOptions
+from ..interface.link_settings import ReceiverOptions, made_from
 
 
 class Receiver:
@@ -24,15 +24,8 @@ class Receiver:
         report: Make reports, which `Sender.feedback` takes.
     """
 
-    def __init__(
-        self,
-        ordered: bool = True,
-        *,
-        link_id: int = 0,
-        key: bytes | None = None,
-        report: bool = False,
-    ) -> None:
-        options = ReceiverOptions(link_id, key, ordered, report)
+    @made_from(ReceiverOptions)
+    def __init__(self, options: ReceiverOptions) -> None:
         self._receiver = _native.link.Receiver(options.to_native())
 
     @property
@@ -64,5 +57,5 @@ class Receiver:
 
 def _packets(delivered: list[tuple[bytes, int, int, bool]], notices: list[str]) -> list[Packet]:
     for notice in notices:
-        logging.getLogger("gnuradio.streamcode").warning(notice)
+        LOG.warning(notice)
     return list(map(Packet._make, delivered))

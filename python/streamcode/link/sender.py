@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import logging
 from typing import Any
 
 from .. import _checks, _native
-from ..codes.schedule import Schedule
+from .._notices import LOG, Sink
 from ..interface.link_records import SenderStats
-from ..interface.link_settings import Adjustable, Overhead, SenderOptions, Settings
+from ..interface.link_settings import SenderBase, SenderOptions, made_from
 
 
-class Sender(Adjustable):
+class Sender(SenderBase):
     """Turns datagrams into data frames and repair frames.
 
     It owns no clock: each call is told the time in milliseconds, which must never go back.
@@ -38,29 +37,10 @@ class Sender(Adjustable):
         pack: Let several link frames share one frame of up to the MTU.
     """
 
-    def __init__(
-        self,
-        deadline_ms: float = 100,
-        overhead: Overhead = 0.5,
-        mtu: int = 1472,
-        *,
-        schedule: Schedule | None = None,
-        link_id: int = 0,
-        key: bytes | None = None,
-        pad: bool = False,
-        max_overhead: float = 1.0,
-        session: int | None = None,
-        first_number: int = 0,
-        bit_rate: float | None = None,
-        frame_cost: float = 0,
-        pack: bool = False,
-    ) -> None:
-        self._settings = Settings(
-            deadline_ms, overhead, mtu, max_overhead, schedule, bit_rate, frame_cost
-        )
-        options = SenderOptions(link_id, key, self._settings, pad, session, first_number, pack)
-        log = logging.getLogger("gnuradio.streamcode")
-        self._sender = _native.link.Sender(options.to_native(), log.warning)
+    @made_from(SenderOptions)
+    def __init__(self, options: SenderOptions) -> None:
+        self._options, self._sender = options, _native.link.Sender(options.to_native())
+        self.on_notice(LOG.warning)
 
     @property
     def next_ms(self) -> float | None:
@@ -100,5 +80,9 @@ class Sender(Adjustable):
             _checks.as_bytes("report", report), _checks.real("now_ms", now_ms)
         )
 
-    def _apply(self, settings: Settings) -> None:
-        self._sender.change(settings.to_native())
+    def on_notice(self, sink: Sink | None) -> None:
+        """Give the sender's warnings to a function in place of the log, or with None to nobody."""
+        self._sender.on_notice(sink)
+
+    def _apply(self, options: SenderOptions) -> None:
+        self._sender.change(options.to_native())

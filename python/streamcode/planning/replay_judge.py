@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -154,12 +153,8 @@ class ReplayJudge(Judge):
             path = ScriptedPath(Bernoulli(self.scattered), delay_ms, **radio, erases=erases)
         sender = Sender(**setting._asdict(), **self.sender, session=0)
         ends, back = (sender, Receiver(report=reports)), path if reports else None
-        log = logging.getLogger("gnuradio.streamcode")  # which each overloaded sender would fill
-        was_disabled, log.disabled = log.disabled, True
-        try:
-            return simulate(self.traffic, *ends, path, back, seconds, self.seed)
-        finally:
-            log.disabled = was_disabled
+        sender.on_notice(None)  # many of the settings that are tried overload the radio
+        return simulate(self.traffic, *ends, path, back, seconds, self.seed)
 
 
 def _turned(traffic: Traffic, share: float) -> Traffic:

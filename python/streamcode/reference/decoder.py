@@ -6,19 +6,28 @@ docs/formats.md states the rules.
 
 from __future__ import annotations
 
-import logging
 from dataclasses import replace
 from typing import Any
 
 from .. import _checks
+from .._notices import Notices
 from ..codes.code import Code
 from ..interface.records import DecoderStats, Packet
 from .frames import Corrupt, Frame, Mismatched, Padded, code_name, is_link_frame
-from .notices import Notices
-from .session import Delivery, Event
+from .session import PADDING, Delivery, Event
 from .session_table import OPEN_SESSIONS, KnownCode, Sender, SessionTable, locate, sender_of
 
 REMEMBERED_CODES = 64
+
+LINK_FRAMES = (
+    "Dropping frames of format 2, as link_sender makes them: this decoder reads format 1. "
+    "Receive them with link_receiver."
+)
+LATENESS = (
+    "Many frames are late: the link reorders them by more than tau slots, so they are dropped "
+    "although intact. Raise tau, or use link_sender and link_receiver, whose deadline is a time."
+)
+MANY_LATE, SAMPLE = 10, 1024  # frames
 
 
 class Decoder:
@@ -28,7 +37,8 @@ class Decoder:
         self._codes = [KnownCode(code)]  # and those before it, whose frames may yet come
         self._stats = DecoderStats()
         self._events: list[Event] = []
-        self._notices = Notices(logging.getLogger("gnuradio.streamcode").warning)
+        self._notices = Notices()
+        self._frames = self._late_before = 0
         self._sessions = SessionTable(
             _checks.flag("ordered", ordered), self._stats, self._notices, self._events.append
         )
@@ -73,7 +83,7 @@ class Decoder:
             self._stats.corrupt += 1
             if not padded.checksum:
                 self._sessions.note_odd_length()
-            self._notices.note_padding()
+            self._notices.once(PADDING)
         except Corrupt:
             self._note_unreadable(data)
         except Mismatched as foreign:
@@ -85,8 +95,15 @@ class Decoder:
                 self._sessions.accept(frame, code, context)
             else:
                 self._take_unchecked(frame, code, context)
-            self._notices.watch_lateness(self._stats)
+            self._watch_lateness()
         return self._take_events()
+
+    def _watch_lateness(self) -> None:
+        if self._stats.late >= self._late_before + MANY_LATE and self._stats.lost:
+            self._notices.once(LATENESS)
+        self._frames += 1
+        if self._frames % SAMPLE == 0:
+            self._late_before = self._stats.late
 
     def _flush(self) -> list[Event]:
         for sender in list(self._doubtful):
@@ -120,7 +137,7 @@ class Decoder:
     def _note_unreadable(self, data: bytes) -> None:
         if is_link_frame(data):
             self._stats.mismatched += 1
-            self._notices.note_link_frame()
+            self._notices.once(LINK_FRAMES)
         else:
             self._stats.corrupt += 1
 

@@ -13,7 +13,7 @@ from ..blocks.base import MALFORMED, NO_PDU, Pdu, PduBlock, read_pdu
 from ..blocks.metadata import value_of, with_entries, without_send_time
 from ..interface.link_blocks import ReceiverBlock, SenderBlock
 from ..interface.link_records import ReceiverStats, SenderStats
-from ..interface.link_settings import ReceiverOptions, SenderOptions, Settings
+from ..interface.link_settings import ReceiverOptions, SenderOptions
 from .erasure_record import ErasureRecord
 from .link import Receiver, Sender
 from .link.events import Delivery, Event, Loss, Overtaken
@@ -46,13 +46,10 @@ class LinkBlock(PduBlock):
 
 class link_sender(SenderBlock, LinkBlock):
     def _open(self, options: SenderOptions) -> None:
-        self._sender = Sender(
-            **vars(options.settings),
-            **{name: value for name, value in vars(options).items() if name != "settings"},
-        )
+        self._sender = Sender(**vars(options))
         LinkBlock.__init__(self, self._sender)
-        self._ends_in_its_own_time = options.settings.bit_rate is not None
-        self._sender._notify = self.logger.warn
+        self._ends_in_its_own_time = options.bit_rate is not None
+        self._sender.on_notice(self.logger.warn)
         self._malformed, self._metadata = 0, pmt.make_dict()
         self._ignored_reports = 0
         self._add_input(FEEDBACK, self._on_report)
@@ -70,11 +67,10 @@ class link_sender(SenderBlock, LinkBlock):
                 bad_times=self._clock.bad_times,
             )
 
-    def _apply(self, settings: Settings) -> None:
+    def _apply(self, options: SenderOptions) -> None:
         with self._acting():
-            for name, value in vars(settings).items():
-                setattr(self._sender, name, value)
-            self._ends_in_its_own_time = settings.bit_rate is not None
+            self._sender._change(**vars(options))
+            self._ends_in_its_own_time = options.bit_rate is not None
 
     def _on_message(self, message: Pdu | None) -> None:
         if not self._clock.is_simulated and self._waiting() >= HASTY_DATAGRAMS:

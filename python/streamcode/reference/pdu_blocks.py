@@ -155,7 +155,7 @@ class pdu_decoder(TimedBlock):
     ) -> None:
         super().__init__()
         self._decoder = Decoder(as_code(code), ordered)
-        self._decoder._notices.warn = self.logger.warn
+        self._decoder._notices.sink = self.logger.warn
         self._timer = SilenceTimer("timeout_ms", timeout_ms)
         self._code, self._wiring = as_code(code), WiringWatch(self)
         self._foreign_codes: set[str] = set()

@@ -7,10 +7,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._checks import MAX_PAYLOAD_BYTES
+from .._notices import Notices
 from ..interface.records import DecoderStats, Packet
 from .diagonals import Diagonals
 from .frames import Format, Frame, block_of
-from .notices import Notices
+
+PADDING = (
+    "Frames do not end where they should, as when a modem pads them, and cannot repair losses. "
+    "Strip the trailing bytes. Or put packets of one size through stream_encoder and "
+    "stream_framer, and any others through link_sender and link_receiver."
+)
 
 DISTRUSTED_SLOTS = 64  # after a sign of padding, parity is not trusted for so many
 
@@ -90,7 +96,7 @@ class Session:
         self._parity_sizes[slot] = len(frame.parity)
         if not frame.checksum and self._is_padded(slot):
             self.distrust_parity(slot)
-            self.notices.note_padding()
+            self.notices.once(PADDING)
         for waiting in range(self.next, self.clock + 1):
             if waiting not in self._settled and self.clock >= self._parity_trusted_from:
                 self._try_to_recover(waiting, frame.checksum, context)

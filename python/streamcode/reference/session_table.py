@@ -1,6 +1,6 @@
 """The sessions of all senders are decoded side by side, so none has to be chosen.
 
-A leap on an unchecked slot number may be false. So it opens a second session for its sender,
+A jump on an unchecked slot number may be false. So it opens a second session for its sender,
 which takes the slots from there on, and leaves the first where it was.
 """
 
@@ -10,15 +10,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from .._notices import Notices
 from ..codes.code import Code, check_code
 from ..interface.records import DecoderStats
 from .diagonals import Diagonals
 from .frames import Format, Frame
-from .notices import Notices
 from .session import DISTRUSTED_SLOTS, Event, Session
 
 LAP = 2**32
 OPEN_SESSIONS, REMEMBERED_SESSIONS = 16, 64
+NEW_SENDER = (
+    "A new sender has session {}: a restart, a standby or a second sender. The packets of all are "
+    "delivered."
+)
 LONGEST_SILENCE = 4096  # in frames of the other sessions
 
 Sender = tuple[int, int, bool]
@@ -57,7 +61,7 @@ class SessionTable:
     ) -> None:
         self._ordered, self._stats, self._notices, self._emit = ordered, stats, notices, emit
         self._entries: list[Entry] = []  # the one heard last is first
-        self._frames = self._odd_length_until = 0
+        self._frames = self._told_at = self._odd_length_until = 0
         self._padding_seen = False  # since the last unchecked frame that was accepted
 
     def note_odd_length(self) -> None:
@@ -66,17 +70,17 @@ class SessionTable:
         self._odd_length_until = self._frames + DISTRUSTED_SLOTS
 
     def expects(self, frame: Frame, code: KnownCode) -> bool:
-        """Whether the frame is near the first session's start, or makes no leap in its own."""
+        """Whether the frame is near the first session's start, or makes no jump in its own."""
         if (entry := self._find(frame, code)) is None:
             return not self._entries and locate(frame, 0) <= code.near
-        return not self._leaps(frame, entry)
+        return not self._jumps(frame, entry)
 
     def accept(self, frame: Frame, code: KnownCode, context: Any) -> None:
         self._frames += 1
         if (entry := self._find(frame, code)) is None:
             entry = self._join(frame, code)
-        elif self._leaps(frame, entry):
-            entry = self._leap(frame, entry)
+        elif self._jumps(frame, entry):
+            entry = self._jump(frame, entry)
         else:
             if entry is not self._entries[0]:
                 entry.takes_turns_until = self._frames + LONGEST_SILENCE
@@ -108,7 +112,7 @@ class SessionTable:
         )
         return max(fitting, key=lambda entry: entry.first_slot, default=None)
 
-    def _leaps(self, frame: Frame, entry: Entry) -> bool:
+    def _jumps(self, frame: Frame, entry: Entry) -> bool:
         return not frame.checksum and locate(frame, entry.clock) > entry.clock + entry.code.near
 
     def _join(self, frame: Frame, code: KnownCode) -> Entry:
@@ -119,12 +123,14 @@ class SessionTable:
                 last.session.deliver_held()
         elif self._entries and all(entry.sender != sender for entry in self._entries):
             self._stats.restarts += 1
-            self._notices.note_new_sender(self._stats.restarts, frame.session)
+            text, is_rare = NEW_SENDER.format(frame.session), self._frames >= self._told_at + 1024
+            if self._notices.sparingly(self._stats.restarts, text, anyway=is_rare):
+                self._told_at = self._frames
         if slot > code.near:  # a receiver that tunes in to a running session has not lost its past
             return Entry(sender, code, slot - code.tau, -1, self._open(code, 0, slot))
         return Entry(sender, code, 0, -1, self._open(code, 0, 0))
 
-    def _leap(self, frame: Frame, left: Entry) -> Entry:
+    def _jump(self, frame: Frame, left: Entry) -> Entry:
         if left.session:
             left.session.flush()
         first_slot = locate(frame, left.clock) - left.code.tau

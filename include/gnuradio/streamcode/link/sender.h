@@ -22,7 +22,8 @@ using notice_sink = std::function<void(const std::string& text)>;
 struct sender_settings {
     double deadline_ms = 100; //!< all repair for a datagram is sent within this
 
-    //! Repair takes at most this times the datagrams' size + 16. 0 to 10.
+    //! Repair takes at most this times the datagrams' size + 16: a number from 0 to 10,
+    //! or link::automatic, or link::fill.
     std::optional<double> overhead = 0.5;
     size_t mtu = 1472;
     double max_overhead = 1; //!< the ceiling of an automatic overhead

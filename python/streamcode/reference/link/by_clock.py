@@ -1,229 +1,159 @@
 """Repair by a deadline in milliseconds, within a budget of bytes.
 
-The *window* is the symbols whose deadline has not passed, and each standing sum covers all of
-it. A datagram pays for sums twice. Half goes at once, which repairs a scattered loss soon. Half
-goes at its deadline, when a fade that took it has most likely ended.
-
-With a bit rate, it pays evenly until its deadline, and a sum is made only when the air is free.
+The *window* is the symbols whose deadline has not passed. Each datagram earns bytes of repair,
+and a sum of the whole window goes as soon as they pay for one and the air is free. A symbol that
+is in no sum by its deadline gets one anyway. A symbol that a report asks for is sent again.
 """
 
 from __future__ import annotations
 
-import itertools
 from collections import deque
-from dataclasses import dataclass
 
-from .backlog import Outgoing
 from .clock import NEVER, NOMINAL_HEADER_BYTES
 from .fields import MAX_TERMS
-from .path import Path
+from .path_estimate import PathEstimate
 from .recipe import SEEDS, Recipe
-from .rests import LEAST_QUEUE_MS
-from .transmitter import Transmitter
+from .transmitter import Outgoing, Sent, Transmitter, is_due
 
-RECIPE_BYTES = 6
-"""A seed and one run."""
 NOMINAL_REPAIR_HEADER_BYTES = 20
-SAFE_OVERHEAD, LEAST_OVERHEAD, FILL_OVERHEAD = 0.5, 0.05, 10
-RESTING_CEILING, NEGLIGIBLE_LOSS = 0.5, 0.001
-STEP = 0.02
-"""With a bit rate, the sender looks at its credit after each such share of the deadline."""
-
-
-@dataclass
-class Entry:
-    index: int
-    symbol: bytes
-    due: float
-    needs_a_sum: bool
-    deferred: float = 0
-    """The bytes of repair that it has yet to pay for."""
-    answered: float = -NEVER
+BLIND_OVERHEAD, LEAST_OVERHEAD, FILL_OVERHEAD = 0.5, 0.05, 10
 
 
 class ByClock:
-    recipe_bytes = RECIPE_BYTES
+    recipe_bytes = 6
+    """A seed and one run."""
 
-    def __init__(self, out: Transmitter, path: Path) -> None:
+    def __init__(self, out: Transmitter, path: PathEstimate) -> None:
         self.out, self.path = out, path
-        self.window: deque[Entry] = deque()
-        self.credit = 0.0  # bytes that standing sums should take now
+        self.window: deque[Sent] = deque()
+        self.credit = 0.0  # bytes that proactive sums should take
         self.savings = 0.0  # bytes that the ceiling still allows for any repair
-        self.paid_ms = -NEVER  # with a bit rate, the credit is up to date until then
-        self.wanted: deque[Entry] = deque()
+        self.wanted: list[Sent] = []
+        self.probe_at = NEVER
         self.seed = 0
 
-    def frames_until(self, data_frames: int) -> int:
-        return data_frames
-
     def send(self, datagram: Outgoing) -> None:
-        out, before = self.out, self.out.stats.frame_bytes
-        if out.settings.bit_rate:
-            self._pay_evenly(close_until=out.clock.now)
-        self.finish_by(due := datagram.sent_ms + out.horizon_ms())
-        for index, symbol in out.send_data(datagram, RECIPE_BYTES):
-            self.window.append(Entry(index, symbol, due, self._standing() > 0))
+        out, before, proactive = self.out, self.out.stats.frame_bytes, self._proactive()
+        self._close()
+        for sent in out.send_data(datagram, self.recipe_bytes):
+            sent.is_owed = proactive > 0
+            self.window.append(sent)
 
         # Headers count at their nominal size, so a key or long counters take no repair away.
         size, header = len(datagram.payload), NOMINAL_HEADER_BYTES
-        nominal, splitting = size + header, max(0, size - 1) // (out.settings.mtu - header) * header
-        if out.outlet.pad:
+        nominal, splitting = size + header, max(0, size - 1) // (out.options.mtu - header) * header
+        if out.options.pad:
             nominal, splitting = out.stats.frame_bytes - before, 0
         self.savings += self._ceiling() * nominal - splitting
-        self.window[-1].deferred = earned = max(0, self._standing() * nominal - splitting)
-        if not out.settings.bit_rate:
-            self.window[-1].deferred -= earned / 2
-            self.credit += earned / 2
-            self._retire(len(self.window) - MAX_TERMS)
-            self._spend()
+        self.credit += max(0, proactive * nominal - splitting)
+
+        # A receiver learns of a loss only from a later frame, so one follows a silence.
+        relies_on_reports = proactive == 0 < self._ceiling()
+        self.probe_at = out.clock.now + out.horizon_ms() / 4 if relies_on_reports else NEVER
 
     def next_ms(self) -> float:
-        if not self.window:
-            return NEVER
-        if not self.out.settings.bit_rate:
-            return self.window[0].due
-        if self.wanted or self._can_pay():
-            return -NEVER
-        if not any(entry.deferred or entry.needs_a_sum for entry in self.window):
-            return NEVER
-        return min(self.paid_ms + STEP * self.out.horizon_ms(), self.window[-1].due)
+        return -NEVER if self.wanted or self._can_pay() else min(self._last_call(), self.probe_at)
 
-    def send_due(self, until: float) -> None:
-        if not self.out.settings.bit_rate:
-            self._retire(sum(entry.due <= until for entry in self.window))
-            while self.wanted:
-                self._answer()
-        elif self.window:
-            self._send_in_idle_air(until)
+    def send_due(self, until: float) -> bool:
+        """Send one frame if one is due by then, and say whether it was."""
+        self._close()
+        while self.wanted:
+            if self._answer(self.wanted.pop(0)):
+                return True
+        if self._can_pay() or is_due(self._last_call(), until):
+            self.credit -= self._send_sum(self._terms())
+        elif is_due(self.probe_at, until):
+            self.probe_at = NEVER
+            self.out.send_repair(Recipe([]), [])
+        else:
+            return False
+        return True
 
     def fill_padding(self) -> None:
         """Sums are free where a packed frame would be padded."""
-        terms, spare_bytes = self._terms(), self.out.outlet.spare_bytes
+        self._close()
+        outlet, terms = self.out.outlet, self._terms()
         for _ in terms if self._ceiling() > 0 else []:
-            if self._length(terms) > spare_bytes():
-                break
-            self._write_sum(terms)
-
-    def finish_by(self, due: float) -> None:
-        for entry in itertools.takewhile(lambda entry: entry.due > due, reversed(self.window)):
-            entry.due = due
+            if self._length(terms) <= outlet.spare_bytes():
+                self._write_sum(terms)
 
     def note_request(self, wanted: list[range]) -> None:
-        self.wanted = deque(e for e in self.window if any(e.index in run for run in wanted))
+        self.wanted = [sent for sent in self.window if any(sent.index in run for run in wanted)]
 
-    def _answer(self) -> None:
+    def _answer(self, sent: Sent) -> bool:
         """Send a symbol as a sum of one term, unless the last answer is still on its way."""
-        out, entry = self.out, self.wanted.popleft()
-        is_fresh = out.clock.now - entry.answered > 1.2 * self.path.rtt_ms
-        wait_ms = self.path.queue_ms + 2 * self.path.jitter_ms if self._is_resting() else 0
-        is_in_time = out.outlet.arrival(self._length([entry])) + wait_ms < entry.due
-        if is_fresh and is_in_time and self.savings >= self._price([entry]):
-            entry.answered = out.clock.now
-            out.stats.answers += 1
-            self._send_sum([entry])
-
-    def _send_in_idle_air(self, until: float) -> None:
-        """Send one sum at most, of the symbols that it can still save."""
-        outlet, length = self.out.outlet, self._length(self._terms())
-        self._pay_evenly(close_until=outlet.arrival(length))
-        while self.wanted and not outlet.made:
-            self._answer()
-        if outlet.made or not self.window:
-            return
-        soon = until + 2 * outlet.ms_for(length) + 2 * STEP * self.out.horizon_ms()
-        if self._can_pay() or any(e.needs_a_sum and e.due <= soon for e in self._terms()):
-            self.credit -= self._send_sum(self._terms())
-        elif until == NEVER:
-            self._close(len(self.window))
-
-    def _pay_evenly(self, close_until: float) -> None:
-        now = self.out.clock.now
-        for entry in self.window if now > self.paid_ms > -NEVER else []:
-            share = (now - self.paid_ms) / (max(entry.due, now) - self.paid_ms)
-            self.credit += share * entry.deferred
-            entry.deferred -= share * entry.deferred
-        self.paid_ms = now
-        if leaving := [entry for entry in self.window if entry.due <= close_until]:
-            self.credit += sum(entry.deferred for entry in leaving)
-            self._close(len(leaving))
-
-    def _is_resting(self) -> bool:
-        settings = self.out.settings
-        is_guessing = settings.overhead == "auto" and not settings.bit_rate
-        return is_guessing and self.path.rests.is_resting()
+        out = self.out
+        is_fresh = out.clock.now - sent.answered > 1.2 * self.path.rtt_ms
+        is_affordable = self.savings >= self._price([sent])
+        if not (is_fresh and is_affordable and out.can_save(sent, self._length([sent]))):
+            return False
+        sent.answered = out.clock.now
+        out.stats.answers += 1
+        self._send_sum([sent])
+        return True
 
     def _ceiling(self) -> float:
-        settings = self.out.settings
-        if self._is_resting():
-            return min(settings.max_overhead, RESTING_CEILING)
-        if isinstance(settings.overhead, str):
-            return FILL_OVERHEAD if settings.overhead == "fill" else settings.max_overhead
-        return settings.overhead
+        options = self.out.options
+        if isinstance(options.overhead, str):
+            return FILL_OVERHEAD if options.overhead == "fill" else options.max_overhead
+        return options.overhead
 
-    def _standing(self) -> float:
+    def _proactive(self) -> float:
         """The overhead that is spent unasked."""
-        settings, known = self.out.settings, self.path.is_known()
-        can_ask = known and 2 * self.path.rtt_ms < settings.deadline_ms
-        if settings.overhead != "auto":
-            return self._ceiling() / 2 if can_ask else self._ceiling()
-        if not known:
-            return min(self._ceiling(), SAFE_OVERHEAD)
-        loss, has_queue = self.path.erased.value(), self.path.queue_ms > LEAST_QUEUE_MS
-        if self._is_resting() or (loss < NEGLIGIBLE_LOSS and has_queue):
+        if self.out.options.overhead != "auto":
+            return self._ceiling() / 2 if self._can_ask() else self._ceiling()
+        if self._can_ask():
             return 0
-        return min(self._ceiling(), LEAST_OVERHEAD + (0 if can_ask else 5 * loss))
+        wanted = LEAST_OVERHEAD + 5 * self.path.erased.value()
+        return min(self._ceiling(), wanted if self.path.is_known() else BLIND_OVERHEAD)
 
-    def _retire(self, count: int) -> None:
-        """The oldest symbols have their last sums, and at least one whatever it costs."""
-        if count <= 0:
-            return
-        leaving = list(self.window)[:count]
-        self.credit += sum(entry.deferred for entry in leaving)
-        self._spend()
-        if any(entry.needs_a_sum for entry in leaving):
-            self.credit -= self._send_sum(self._terms())
-        self._close(count)
+    def _can_ask(self) -> bool:
+        """Whether a receiver has the time to ask twice."""
+        return self.path.is_known() and 2.5 * self.path.rtt_ms < self.out.options.deadline_ms
 
-    def _close(self, count: int) -> None:
-        for _ in range(count):
-            self.window.popleft()
+    def _last_call(self) -> float:
+        """When the oldest symbol that is in no sum must get one, with a frame's time to spare."""
+        owed = next((sent for sent in self.window if sent.is_owed), None)
+        return owed.due - 2 * self.out.outlet.ms_for(self._length(self._terms())) if owed else NEVER
 
-        # Debts and surpluses are capped, and a debt ends when the window is empty.
-        slack = 4 * self.out.settings.mtu
-        least = -slack if self.window else 0
-        most = slack + self._ceiling() * len(self.window) * self.out.settings.mtu
-        self.credit = min(max(self.credit, least), slack)
-        self.savings = min(max(self.savings, least), most)
+    def _close(self) -> None:
+        """Drop the symbols that no sum can save, and cap what is saved or owed."""
+        window, length = self.window, self._length(self._terms())
+        while window and (
+            not self.out.can_save(window[0], length)
+            or (len(window) > MAX_TERMS and not window[0].is_owed)
+        ):
+            window.popleft()
+        most = (4 + self._ceiling() * len(window)) * self.out.options.mtu
+        self.savings = min(max(self.savings, -most if window else 0), most)
+        self.credit = min(max(self.credit, -most), most) if window else 0
 
     def _can_pay(self) -> bool:
-        return min(self.credit, self.savings) >= self._price(self._terms())
+        """The price of one sum stays saved, for the last datagram before a pause."""
+        price = self._price(self._terms())
+        return bool(self.window) and min(self.credit, self.savings - price) >= price
 
-    def _spend(self) -> None:
-        while self._can_pay():
-            self.credit -= self._send_sum(self._terms())
-
-    def _terms(self) -> list[Entry]:
+    def _terms(self) -> list[Sent]:
         return list(self.window)[:MAX_TERMS]
 
-    def _length(self, terms: list[Entry]) -> int:
-        return self.out.repair_header_bytes(RECIPE_BYTES) + max(len(e.symbol) for e in terms)
+    def _length(self, terms: list[Sent]) -> int:
+        return self.out.repair_length(terms, self.recipe_bytes)
 
-    def _price(self, terms: list[Entry]) -> int:
+    def _price(self, terms: list[Sent]) -> int:
         """The bytes that the overhead counts for their sum."""
-        size = NOMINAL_REPAIR_HEADER_BYTES + max(len(entry.symbol) for entry in terms)
-        return self.out.settings.mtu if self.out.outlet.pad else size
+        size = NOMINAL_REPAIR_HEADER_BYTES + max((len(sent.symbol) for sent in terms), default=0)
+        return self.out.options.mtu if self.out.options.pad else size
 
-    def _send_sum(self, terms: list[Entry]) -> int:
+    def _send_sum(self, terms: list[Sent]) -> int:
         """Return its price."""
         before = self.out.stats.frame_bytes
         self._write_sum(terms)
-        for entry in terms:
-            entry.needs_a_sum = False
-        price = max(self._price(terms), self.out.outlet.pad * (self.out.stats.frame_bytes - before))
+        for sent in terms:
+            sent.is_owed = False
+        price = self.out.stats.frame_bytes - before if self.out.options.pad else self._price(terms)
         self.savings -= price
         return price
 
-    def _write_sum(self, terms: list[Entry]) -> None:
+    def _write_sum(self, terms: list[Sent]) -> None:
         self.seed = (self.seed + 1) % SEEDS
-        recipe = Recipe([range(terms[0].index, terms[-1].index + 1)], seed=self.seed)
-        self.out.send_repair(recipe, [entry.symbol for entry in terms])
+        self.out.send_repair(Recipe([], seed=self.seed), terms)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ... import _checks
+from ..._notices import LOG, Notices
 from ...interface.link_records import Packet, ReceiverStats
-from ...interface.link_settings import ReceiverOptions
+from ...interface.link_settings import ReceiverOptions, made_from
 from .clock import NEVER
 from .envelope import MAX_BODY_BYTES, Envelope, Opened
 from .events import Delivery, Event, Notice
@@ -62,20 +62,14 @@ class Peer:
 class Receiver:
     """As `streamcode.link.Receiver`, which describes the arguments and the methods."""
 
-    def __init__(
-        self,
-        ordered: bool = True,
-        *,
-        link_id: int = 0,
-        key: bytes | None = None,
-        report: bool = False,
-    ) -> None:
-        self._options = ReceiverOptions(link_id, key, ordered, report)
+    @made_from(ReceiverOptions)
+    def __init__(self, options: ReceiverOptions) -> None:
+        self._options = options
         self._envelope = Envelope(self._options.link_id, self._options.key)
-        self._ledger = Ledger()
+        self._ledger = ledger = Ledger()
         self._peers: dict[int, Peer] = {}  # the one that has had no news for longest is first
         self._former: dict[int, Place] = {}  # where the closed ones stood
-        self._said: set[str] = set()
+        self._notices = Notices(lambda text: ledger.events.append(Notice(text)))
         self._format_1_source = b""
 
     @property
@@ -127,9 +121,8 @@ class Receiver:
             yield
         except Dropped as dropped:
             vars(self._ledger.stats)[dropped.counter] += 1
-            if dropped.notice and dropped.notice not in self._said:
-                self._said.add(dropped.notice)
-                self._ledger.events.append(Notice(dropped.notice))
+            if dropped.notice:
+                self._notices.once(dropped.notice)
 
     def _poll(self, now_ms: float) -> list[Event]:
         self._ledger.clock.set(now_ms)
@@ -199,21 +192,15 @@ class Receiver:
 
     def _open(self, peer: Peer) -> None:
         if peer.session.name not in self._former:
-            self._count_session(peer.session.name)
+            self._notices.sparingly(
+                self._ledger.stats.sessions,
+                f"A new sender has session {peer.session.name}: a restart, a standby or a second "
+                "sender. The datagrams of all are delivered.",
+            )
+            self._ledger.stats.sessions += 1
         if len(self._peers) == MAX_SESSIONS:
             self._close(self._peers.pop(next(iter(self._peers))).session)
         self._peers[peer.session.name] = peer
-
-    def _count_session(self, name: int) -> None:
-        others = self._ledger.stats.sessions
-        self._ledger.stats.sessions += 1
-        if str(others).rstrip("0") == "1":  # a power of ten
-            self._ledger.events.append(
-                Notice(
-                    f"A new sender has session {name}: a restart, a standby or a second sender. "
-                    f"The datagrams of all are delivered. ({others} so far)"
-                )
-            )
 
     def _close(self, session: Session) -> None:
         session.release(NEVER)
@@ -232,5 +219,5 @@ class Receiver:
 def _packets(events: list[Event]) -> list[Packet]:
     for event in events:
         if isinstance(event, Notice):
-            logging.getLogger("gnuradio.streamcode").warning(event.text)
+            LOG.warning(event.text)
     return [event.packet for event in events if isinstance(event, Delivery)]

@@ -13,7 +13,7 @@ from .events import Delivery
 from .fields import Dropped
 from .frames import ENDS, MAX_DATAGRAM_BYTES, NUMBER_BYTES, STARTS, Data, Position, Repair
 from .ledger import Ledger
-from .sequencer import Sequencer, Whole
+from .reorder_buffer import ReorderBuffer, Whole
 from .symbols import Symbols
 from .timeline import Timeline
 
@@ -22,7 +22,7 @@ FREE_DATAGRAMS, FREE_SYMBOLS = 32, 256
 
 
 @dataclass
-class Leap:
+class Jump:
     """A frame far ahead of its session, set aside until a second frame confirms it.
 
     It is either the first after a long fade, or a stray one. To believe a stray one would give
@@ -43,12 +43,12 @@ class Session:
         self.name, self.options, self.ledger = name, options, ledger
         self.symbols = Symbols(symbol)
         self.times = Timeline(symbol, number, ledger.clock.now)
-        self.order = Sequencer(name, number, options.ordered, self.times, ledger)
-        self._leap: Leap | None = None
+        self.order = ReorderBuffer(name, number, options.ordered, self.times, ledger)
+        self._jump: Jump | None = None
 
     def take(self, frame: Data | Repair, context: Any) -> str:
         """Return the counter that the frame adds to, or raise Dropped and change nothing."""
-        if self._leap or self._is_leap(frame):
+        if self._jump or self._is_jump(frame):
             return self._take_in_doubt(frame, context)
         return self._accept(frame, context, self.ledger.clock.now)
 
@@ -56,16 +56,16 @@ class Session:
         """Deliver what is whole, and give up the gaps that expire by then."""
         self.symbols.keep_within_limit()
         self.order.release(until, self.symbols.oldest)
-        if self._leap and not self._leap.is_believed and self._leap.expires <= until:
-            self._believe(self._leap)
+        if self._jump and not self._jump.is_believed and self._jump.expires <= until:
+            self._believe(self._jump)
         summable = self.times.forget(self.symbols.oldest, self.ledger.clock.now)
         if self.options.ordered:
             self.symbols.keep_only_marks_before(summable)
         self.symbols.stop_summing_before(summable)
 
     def next_ms(self) -> float:
-        leap = self._leap
-        return min(self.order.next_ms(), leap.expires if leap and not leap.is_believed else NEVER)
+        jump = self._jump
+        return min(self.order.next_ms(), jump.expires if jump and not jump.is_believed else NEVER)
 
     def _accept(self, frame: Data | Repair, context: Any, seen: float) -> str:
         head, missed = self.symbols.head, self.symbols.missed
@@ -120,10 +120,10 @@ class Session:
         overdue = checks_time and self.times.may_be_overdue(block, self.ledger.clock.now)
         self.order.take(Whole(Delivery(packet, context), block, overdue))
 
-    # Leaps.
+    # Jumps.
 
-    def _is_leap(self, frame: Data | Repair) -> bool:
-        """Sums cannot wait for a second frame, so they may leap as far as the silence explains."""
+    def _is_jump(self, frame: Data | Repair) -> bool:
+        """Sums cannot wait for a second frame, so they may jump as far as the silence explains."""
         has_sums = isinstance(frame, Repair) and frame.sums
         excused = self.times.unheard(self.ledger.clock.now) if has_sums else 0
         return self.options.key is None and (
@@ -132,62 +132,62 @@ class Session:
         )
 
     def _take_in_doubt(self, frame: Data | Repair, context: Any) -> str:
-        at, now, leap = frame.at, self.ledger.clock.now, self._leap
+        at, now, jump = frame.at, self.ledger.clock.now, self._jump
         is_news = frame.begun > self.order.begun or frame.head > self.symbols.head
         taken, is_probe = "data_frames", False
         if isinstance(frame, Repair):
             self.symbols.check_alone(frame)
             taken, is_probe = "repair_frames", _is_probe(frame)
 
-        if leap and frame == leap.frame and not is_probe:  # a sender repeats its probes itself
+        if jump and frame == jump.frame and not is_probe:  # a sender repeats its probes itself
             return "duplicate" if isinstance(frame, Data) else taken
-        if leap and _reaches(at.symbol, at.number, leap.frame.at):
-            self._confirm(leap)
-        elif leap and leap.is_believed and is_news:
+        if jump and _reaches(at.symbol, at.number, jump.frame.at):
+            self._confirm(jump)
+        elif jump and jump.is_believed and is_news:
             self.order.step_back()
-            self._leap = None
+            self._jump = None
 
-        leap = self._leap
-        if self._is_leap(frame) and not (
-            leap and _reaches(leap.frame.at.symbol, leap.frame.at.number, at)
+        jump = self._jump
+        if self._is_jump(frame) and not (
+            jump and _reaches(jump.frame.at.symbol, jump.frame.at.number, at)
         ):
             self._set_aside(frame, context)
             return taken
 
         counter = self._accept(frame, context, now)
-        if leap and is_news:
-            if _reaches(self.symbols.head, self.order.begun, leap.frame.at):
-                self._confirm(leap)
-            elif now > leap.seen + self.times.deadline_ms:
-                self._leap = None  # no frame overtakes others by so much, so it was a stray one
+        if jump and is_news:
+            if _reaches(self.symbols.head, self.order.begun, jump.frame.at):
+                self._confirm(jump)
+            elif now > jump.seen + self.times.deadline_ms:
+                self._jump = None  # no frame overtakes others by so much, so it was a stray one
             else:
-                leap.expires = now + self.times.deadline_ms
+                jump.expires = now + self.times.deadline_ms
         return counter
 
     def _set_aside(self, frame: Data | Repair, context: Any) -> None:
         now, wait_ms = self.ledger.clock.now, self.times.deadline_ms or frame.at.deadline_ms
         if isinstance(frame, Data):  # a datagram must come out by its own deadline
             wait_ms = min(wait_ms, frame.at.deadline_ms)
-        self._leap = Leap(frame, context, now, now + wait_ms)
+        self._jump = Jump(frame, context, now, now + wait_ms)
         if not self.options.ordered:
-            self._deliver_early(self._leap)
+            self._deliver_early(self._jump)
 
-    def _confirm(self, leap: Leap) -> None:
-        self._leap = None
+    def _confirm(self, jump: Jump) -> None:
+        self._jump = None
         with contextlib.suppress(Dropped):
-            self._accept(leap.frame, leap.context, leap.seen)
+            self._accept(jump.frame, jump.context, jump.seen)
 
-    def _believe(self, leap: Leap) -> None:
+    def _believe(self, jump: Jump) -> None:
         """Nothing has spoken against it. It stays aside, in case the sender goes on behind it."""
-        leap.is_believed = True
-        self.order.skip_to(leap.frame.at.number)
-        self._deliver_early(leap)
-        self.order.skip_to(leap.frame.begun)
+        jump.is_believed = True
+        self.order.skip_to(jump.frame.at.number)
+        self._deliver_early(jump)
+        self.order.skip_to(jump.frame.begun)
 
-    def _deliver_early(self, leap: Leap) -> None:
-        if isinstance(frame := leap.frame, Data) and frame.kind == STARTS | ENDS:
+    def _deliver_early(self, jump: Jump) -> None:
+        if isinstance(frame := jump.frame, Data) and frame.kind == STARTS | ENDS:
             packet = Packet(frame.payload, frame.at.number, self.name, False)
-            self.order.deliver_early(Delivery(packet, leap.context))
+            self.order.deliver_early(Delivery(packet, jump.context))
 
 
 def _is_probe(frame: Repair) -> bool:

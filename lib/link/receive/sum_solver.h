@@ -6,13 +6,13 @@
 namespace gr::streamcode::link {
 
 //! Makes equations of a session's repair frames, within the limits on memory and work.
-class solver
+class sum_solver
 {
 public:
     //! What a repair frame has to offer.
     enum class use { nothing, covers_gap, too_old, past_limits };
 
-    solver(const symbol_store& symbols, symbol_pool& pool);
+    sum_solver(const symbol_store& symbols, symbol_pool& pool);
 
     //! Call it first for each frame that is taken: its bytes pay for the work.
     void begin_frame(size_t bytes);

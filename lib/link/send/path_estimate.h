@@ -1,23 +1,21 @@
 #pragma once
 
-#include "link/ring.h"
-#include "link/send/rests.h"
-#include "wire/link_frame.h"
-#include <gnuradio/streamcode/link/sender.h>
+#include "link/send/backoff.h"
+#include "link/send/transmitter.h"
 
 namespace gr::streamcode::link {
 
 //! What a sender knows of its path, from the receiver's reports.
-class path
+class path_estimate
 {
 public:
-    explicit path(const sender_settings& settings) : d_settings(settings) {}
+    explicit path_estimate(const transmitter& t) : d_out(t) {}
 
     //! Call this before each data frame, with the number of its first symbol.
     void note_sending(uint64_t symbol, double now);
 
     //! Returns false, and changes nothing, if the report is not the newest so far.
-    bool take(const report_body& report, uint64_t datagrams, double now);
+    bool take(const report_body& report, double now);
 
     //! False before the first report, and when they have stopped although data went out.
     bool is_known(double now) const;
@@ -33,10 +31,19 @@ public:
     //! The round trip, less the least ever. A sender with a bit rate causes no queue.
     double queue_ms() const
     {
-        return d_settings.bit_rate ? 0 : std::max(0.0, d_rtt_ms - d_least_rtt_ms);
+        return d_out.air().has_radio() ? 0 : std::max(0.0, d_rtt_ms - d_least_rtt_ms);
     }
 
-    bool is_resting(double now) const { return is_guessing() && d_rests.is_resting(now); }
+    //! Whether the sender must find out for itself how much repair the path bears.
+    bool is_guessing() const
+    {
+        return d_out.settings().overhead == automatic && !d_out.air().has_radio();
+    }
+
+    bool is_backing_off(double now) const
+    {
+        return is_guessing() && d_backoff.is_backing_off(now);
+    }
 
 private:
     struct sending {
@@ -44,12 +51,9 @@ private:
         double at;
     };
 
-    //! Whether the sender must find out for itself how much repair the path bears.
-    bool is_guessing() const { return !d_settings.overhead && !d_settings.bit_rate; }
-
     void take_rtt(double sample_ms);
 
-    const sender_settings& d_settings;
+    const transmitter& d_out;
     ring<sending> d_sent;
     report_body d_last{};
     uint64_t d_last_datagrams = 0;
@@ -59,7 +63,7 @@ private:
     int d_samples = 0; //!< of the round trip, up to as many as are averaged
     double d_rtt_ms = 0, d_least_rtt_ms = never, d_last_sample_ms = 0, d_jitter_ms = 0;
     fading_ratio d_missed, d_lost, d_quick{ 300 }, d_slow{ 2000 };
-    rests d_rests;
+    backoff d_backoff;
 };
 
 } // namespace gr::streamcode::link

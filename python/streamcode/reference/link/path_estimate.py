@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
 from bisect import bisect_left
 from collections import deque
 
-from ...interface.link_settings import Settings
 from .clock import NEVER, Clock, Gauge
 from .frames import Report
-from .rests import Rests
 
 LONGEST_ROUND_TRIP_MS, PATIENCE_MS = 10_000, 2000
 
 
-class Path:
+class PathEstimate:
     def __init__(self, clock: Clock) -> None:
-        self.rtt_ms = self.jitter_ms = self.queue_ms = 0.0
-        self.rests = Rests(clock)
-        self._samples: deque[float] = deque(maxlen=17)  # of the round trip
-        self._least_rtt_ms = NEVER
+        self.rtt_ms = 0.0
         self.erased, self.lost = Gauge(clock), Gauge(clock)
         self._clock = clock
         self._sent: deque[tuple[int, float]] = deque()  # each datagram's first symbol, and when
@@ -40,30 +34,19 @@ class Path:
         self._datagrams += 1
         self._unanswered_since = min(self._unanswered_since, now)
 
-    def take(self, report: Report, settings: Settings) -> bool:
+    def take(self, report: Report) -> bool:
         """Return False, and change nothing, unless the report is the newest so far."""
         last = self._last
         if last and (report.head, report.echo, report.held) <= (last.head, last.echo, last.held):
             return False
         after = bisect_left(self._sent, report.echo, key=lambda sent: sent[0])
         if after and not (last and report.echo == last.echo):
-            self._take_rtt(max(0.1, self._clock.now - self._sent[after - 1][1] - report.held / 10))
-        # A sender with a bit rate causes no queue.
-        self.queue_ms = 0 if settings.bit_rate else max(0, self.rtt_ms - self._least_rtt_ms)
+            sample_ms = max(0.1, self._clock.now - self._sent[after - 1][1] - report.held / 10)
+            self.rtt_ms += (sample_ms - self.rtt_ms) / (4 if self.rtt_ms else 1)
         # The counts of a receiver that has restarted fall, and say nothing of the path.
         if last and 2 * report.missed >= last.missed and 2 * report.lost >= last.lost:
             symbols = report.head - last.head
             self.erased.add(min(report.missed - last.missed, symbols), symbols)
-            self.lost.add(lost := report.lost - last.lost, self._datagrams)
-            if self._samples and not settings.bit_rate:
-                times = self.rtt_ms, self.queue_ms, self.jitter_ms, settings.deadline_ms
-                self.rests.take(lost, self._datagrams, self.erased.value(), *times)
+            self.lost.add(report.lost - last.lost, self._datagrams)
         self._last, self._datagrams, self._unanswered_since = report, 0, NEVER
         return True
-
-    def _take_rtt(self, sample_ms: float) -> None:
-        self._samples.append(sample_ms)
-        steps = [abs(later - earlier) for earlier, later in itertools.pairwise(self._samples)]
-        self.jitter_ms = sum(steps) / max(1, len(steps))
-        self.rtt_ms += (sample_ms - self.rtt_ms) / min(len(self._samples), 4)
-        self._least_rtt_ms = min(self._least_rtt_ms, sample_ms)

@@ -1,4 +1,4 @@
-#include "link/receive/solver.h"
+#include "link/receive/sum_solver.h"
 
 #include <algorithm>
 
@@ -11,19 +11,19 @@ constexpr int64_t work_per_byte = 1 << 18, max_work_per_frame = 1 << 28,
 
 } // namespace
 
-solver::solver(const symbol_store& symbols, symbol_pool& pool)
+sum_solver::sum_solver(const symbol_store& symbols, symbol_pool& pool)
     : d_symbols(symbols), d_pool(pool)
 {
 }
 
-void solver::begin_frame(size_t bytes)
+void sum_solver::begin_frame(size_t bytes)
 {
     const int64_t earned = (bytes + nominal_header_bytes) * work_per_byte;
     d_work_left = std::min(d_work_left + earned, max_work_saved);
     d_work_in_frame = 0;
 }
 
-solver::use solver::look_at(const repair_body& frame)
+sum_solver::use sum_solver::look_at(const repair_body& frame)
 {
     if (frame.rows == 0 || frame.terms.runs.empty())
         return use::nothing;
@@ -44,7 +44,7 @@ solver::use solver::look_at(const repair_body& frame)
     return is_full() || d_work_left < 0 ? use::past_limits : use::covers_gap;
 }
 
-bool solver::is_sound_alone(const repair_body& frame)
+bool sum_solver::is_sound_alone(const repair_body& frame)
 {
     equations trial(d_pool);
     const bool sound = add_rows(frame, trial);
@@ -52,7 +52,7 @@ bool solver::is_sound_alone(const repair_body& frame)
     return sound;
 }
 
-bool solver::add_rows(const repair_body& frame, equations& to)
+bool sum_solver::add_rows(const repair_body& frame, equations& to)
 {
     for (size_t row = 0; row < frame.rows && may_work(); row++) {
         if (!add_row(frame, row, to)) {
@@ -64,7 +64,7 @@ bool solver::add_rows(const repair_body& frame, equations& to)
     return true;
 }
 
-run solver::next_shortage(uint64_t index) const
+run sum_solver::next_shortage(uint64_t index) const
 {
     uint64_t first = d_symbols.next_missing(index);
     while (d_equations.next_pivot(first) == first && first < d_symbols.head())
@@ -74,7 +74,7 @@ run solver::next_shortage(uint64_t index) const
 }
 
 //! What earlier rows of the frame have solved is not in the store yet, but is known too.
-bool solver::add_row(const repair_body& frame, size_t row, equations& to)
+bool sum_solver::add_row(const repair_body& frame, size_t row, equations& to)
 {
     std::sort(solved.begin(), solved.end(), [](const auto& a, const auto& b) {
         return a.index < b.index;
@@ -110,7 +110,7 @@ bool solver::add_row(const repair_body& frame, size_t row, equations& to)
     return sound;
 }
 
-void solver::add_symbol(uint64_t index)
+void sum_solver::add_symbol(uint64_t index)
 {
     d_unknowns = { { index, 1 } };
     d_knowns = { { &d_symbols.value(index), 1 } };
@@ -118,7 +118,7 @@ void solver::add_symbol(uint64_t index)
         drop_all(d_equations);
 }
 
-bool solver::add_equation(equations& to)
+bool sum_solver::add_equation(equations& to)
 {
     const auto [work, sound] = to.add(d_unknowns, d_knowns, solved);
     d_work_left -= work;
@@ -126,12 +126,12 @@ bool solver::add_equation(equations& to)
     return sound;
 }
 
-bool solver::may_work() const
+bool sum_solver::may_work() const
 {
     return d_work_left >= 0 && d_work_in_frame <= max_work_per_frame;
 }
 
-void solver::drop_all(equations& of)
+void sum_solver::drop_all(equations& of)
 {
     of.forget_before(UINT64_MAX);
     for (equations::solution& s : solved)

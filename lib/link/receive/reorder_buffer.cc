@@ -1,4 +1,4 @@
-#include "link/receive/sequencer.h"
+#include "link/receive/reorder_buffer.h"
 
 #include <algorithm>
 #include <utility>
@@ -10,12 +10,12 @@ constexpr size_t max_early = 64;
 
 } // namespace
 
-sequencer::sequencer(uint32_t session,
-                     uint64_t first_number,
-                     bool ordered,
-                     symbol_store& symbols,
-                     const timeline& times,
-                     tally& counts)
+reorder_buffer::reorder_buffer(uint32_t session,
+                               uint64_t first_number,
+                               bool ordered,
+                               symbol_store& symbols,
+                               const timeline& times,
+                               tally& counts)
     : d_session(session),
       d_first_number(first_number),
       d_ordered(ordered),
@@ -27,12 +27,14 @@ sequencer::sequencer(uint32_t session,
 {
 }
 
-uint64_t sequencer::first_untouched() const
+uint64_t reorder_buffer::first_untouched() const
 {
     return d_early.empty() ? d_next : std::max(d_next, *d_early.rbegin() + 1);
 }
 
-void sequencer::take(const whole_datagram& d, const byte_span* bytes, const arrival& a)
+void reorder_buffer::take(const whole_datagram& d,
+                          const byte_span* bytes,
+                          const arrival& a)
 {
     const bool was_early = !d_early.empty() && d_early.erase(d.number);
     if (d.number == d_next && !was_early && !(d_ordered && d.overdue) &&
@@ -53,7 +55,7 @@ void sequencer::take(const whole_datagram& d, const byte_span* bytes, const arri
 }
 
 //! Returns false if a datagram of that number is held already.
-bool sequencer::hold(const waiting& w)
+bool reorder_buffer::hold(const waiting& w)
 {
     const size_t before = d_waiting.size();
     if (d_spare_nodes.empty()) {
@@ -68,7 +70,7 @@ bool sequencer::hold(const waiting& w)
     return d_waiting.size() > before;
 }
 
-void sequencer::note_overtaken(uint64_t number, const arrival& a)
+void reorder_buffer::note_overtaken(uint64_t number, const arrival& a)
 {
     if (number < d_first_number)
         return;
@@ -76,7 +78,7 @@ void sequencer::note_overtaken(uint64_t number, const arrival& a)
     a.out.on_overtaken(d_session, number);
 }
 
-void sequencer::pass_over(double until, uint64_t kept, const arrival& a)
+void reorder_buffer::pass_over(double until, uint64_t kept, const arrival& a)
 {
     uint64_t number = d_next; // those from d_next to it are given up, as one run
     while (number < d_begun) {
@@ -105,7 +107,7 @@ void sequencer::pass_over(double until, uint64_t kept, const arrival& a)
 }
 
 //! A datagram that arrived has passed its deadline on to the gaps before it.
-double sequencer::expiry_of(uint64_t gap) const
+double reorder_buffer::expiry_of(uint64_t gap) const
 {
     const double expires = d_times.of_datagram(gap).expires;
     if (d_waiting.empty())
@@ -116,7 +118,9 @@ double sequencer::expiry_of(uint64_t gap) const
                : expires;
 }
 
-void sequencer::deliver(const whole_datagram& d, const byte_span* bytes, const arrival& a)
+void reorder_buffer::deliver(const whole_datagram& d,
+                             const byte_span* bytes,
+                             const arrival& a)
 {
     const bool is_at_once = bytes && d.block.end == d_symbols.head();
     const double delay_ms =
@@ -128,7 +132,7 @@ void sequencer::deliver(const whole_datagram& d, const byte_span* bytes, const a
     d_symbols.note_delivery(d.block);
 }
 
-void sequencer::deliver_early(const data_frame& frame, const arrival& a)
+void reorder_buffer::deliver_early(const data_frame& frame, const arrival& a)
 {
     if (!frame.starts || !frame.ends || frame.number < std::max(d_next, d_begun) ||
         !d_early.insert(frame.number).second)
@@ -139,7 +143,7 @@ void sequencer::deliver_early(const data_frame& frame, const arrival& a)
     deliver({ frame.number, no_symbols, false, false }, &frame.payload, a);
 }
 
-void sequencer::skip_to(uint64_t number, const arrival& a)
+void reorder_buffer::skip_to(uint64_t number, const arrival& a)
 {
     release(never, 0, a);
     if (d_next == d_begun)
@@ -149,7 +153,7 @@ void sequencer::skip_to(uint64_t number, const arrival& a)
     d_skipped += d_lost - before;
 }
 
-void sequencer::step_back(const arrival& a)
+void reorder_buffer::step_back(const arrival& a)
 {
     count_lost(-int64_t(std::min(d_skipped, d_lost)), a.now);
     d_next = d_begun;
@@ -159,7 +163,7 @@ void sequencer::step_back(const arrival& a)
                         "one. A key keeps such frames out.");
 }
 
-void sequencer::lose_up_to(uint64_t end, const arrival& a)
+void reorder_buffer::lose_up_to(uint64_t end, const arrival& a)
 {
     while (d_next < end) {
         const auto early = d_early.lower_bound(d_next);
@@ -172,7 +176,7 @@ void sequencer::lose_up_to(uint64_t end, const arrival& a)
     }
 }
 
-void sequencer::count_lost(int64_t count, double now)
+void reorder_buffer::count_lost(int64_t count, double now)
 {
     d_lost += count;
     d_counts.note_lost(count, now);

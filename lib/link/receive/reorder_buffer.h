@@ -18,15 +18,15 @@ struct whole_datagram {
 };
 
 //! Delivers the datagrams of a session, each once and in order, and gives up its gaps.
-class sequencer
+class reorder_buffer
 {
 public:
-    sequencer(uint32_t session,
-              uint64_t first_number,
-              bool ordered,
-              symbol_store& symbols,
-              const timeline& times,
-              tally& counts);
+    reorder_buffer(uint32_t session,
+                   uint64_t first_number,
+                   bool ordered,
+                   symbol_store& symbols,
+                   const timeline& times,
+                   tally& counts);
 
     uint64_t begun() const { return d_begun; } //!< datagrams that any frame has told of
     uint64_t lost() const { return d_lost; }
@@ -58,7 +58,7 @@ public:
     //! When the next gap expires, or `never`.
     double next_ms() const { return d_next < d_begun ? expiry_of(d_next) : never; }
 
-    // For a frame that leaps, and whose symbols are not in the store.
+    // For a frame that jumps, and whose symbols are not in the store.
 
     //! Delivers a whole datagram out of its turn, and not again when that comes.
     void deliver_early(const data_frame& frame, const arrival& a);

@@ -13,20 +13,20 @@ namespace gr::streamcode::link {
  * It is either the first after a long fade, or a stray one. To believe a stray one would
  * give up all that the sender has yet to send.
  */
-class leap
+class jump
 {
 public:
     //! How far a frame may be ahead of its session, and be taken at once.
     static constexpr uint64_t free_datagrams = 32, free_symbols = 256;
 
     //! Copies the frame. It waits for a second one until \p expires.
-    leap(const data_frame& f, const arrival& a, double expires)
+    jump(const data_frame& f, const arrival& a, double expires)
         : seen(a.now), expires(expires), context(a.context), frame(f)
     {
         keep(std::get<data_frame>(frame).payload);
     }
 
-    leap(const repair_body& f, const arrival& a, double expires)
+    jump(const repair_body& f, const arrival& a, double expires)
         : seen(a.now), expires(expires), context(a.context), frame(f)
     {
         keep(std::get<repair_body>(frame).sums);

@@ -1,8 +1,8 @@
-#include "link/send/backlog.h"
+#include "link/send/send_queue.h"
 
 namespace gr::streamcode::link {
 
-size_t backlog::admit(outgoing&& datagram, load frames, bool urgent, double ms)
+size_t send_queue::admit(outgoing&& datagram, load frames, bool urgent, double ms)
 {
     const double ahead_ms =
         ms_of(d_begun) + ms_of(d_urgent) + (urgent ? 0 : ms_of(d_others));
@@ -21,7 +21,7 @@ size_t backlog::admit(outgoing&& datagram, load frames, bool urgent, double ms)
     return dropped;
 }
 
-void backlog::note_frame(size_t bytes)
+void send_queue::note_frame(size_t bytes)
 {
     entry e = first_queue().pop();
     if (e.datagram.has_ended())
@@ -31,20 +31,20 @@ void backlog::note_frame(size_t bytes)
     d_begun.push(std::move(e));
 }
 
-void backlog::drop_front(queue& q)
+void send_queue::drop_front(queue& q)
 {
     entry e = q.pop();
     d_pool.give_back(e.copy);
 }
 
-void backlog::queue::push(entry&& e)
+void send_queue::queue::push(entry&& e)
 {
     bytes += e.frames.bytes;
     frames += e.frames.frames;
     push_back(std::move(e));
 }
 
-backlog::entry backlog::queue::pop()
+send_queue::entry send_queue::queue::pop()
 {
     entry e = std::move(front());
     pop_front();

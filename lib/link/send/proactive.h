@@ -6,15 +6,15 @@
 namespace gr::streamcode::link {
 
 /*!
- * A way of timing *standing* repair, which is sent without being asked for.
+ * A way of timing *proactive* repair, which is sent without being asked for.
  *
  * Each datagram earns some bytes of it. They are released over time as *credit*, and a
  * repair frame goes when the credit pays for one. This class also closes the window.
  */
-class standing
+class proactive
 {
 public:
-    virtual ~standing() = default;
+    virtual ~proactive() = default;
 
     //! The datagram that has just ended earns so many bytes.
     virtual void earn(double bytes, const call& c) = 0;

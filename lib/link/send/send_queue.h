@@ -11,7 +11,7 @@ namespace gr::streamcode::link {
  * The datagrams that wait for the air: the one that has begun, then the urgent ones, and
  * then the others. It holds no more than one deadline of air time.
  */
-class backlog
+class send_queue
 {
 public:
     //! The data frames of some datagrams.
@@ -19,7 +19,7 @@ public:
         size_t bytes = 0, frames = 0;
     };
 
-    explicit backlog(const outlet& o) : d_outlet(o) {}
+    explicit send_queue(const outlet& o) : d_outlet(o) {}
 
     bool empty() const { return d_begun.empty() && d_urgent.empty() && d_others.empty(); }
     size_t bytes() const { return d_begun.bytes + d_urgent.bytes + d_others.bytes; }

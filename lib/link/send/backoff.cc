@@ -1,4 +1,4 @@
-#include "link/send/rests.h"
+#include "link/send/backoff.h"
 
 #include <algorithm>
 
@@ -23,12 +23,12 @@ constexpr double reporting_ms = 100;
 
 } // namespace
 
-void rests::take(const reading& r, double now)
+void backoff::take(const reading& r, double now)
 {
-    if (is_resting(now))
+    if (is_backing_off(now))
         return;
 
-    // The first losses that are reported after a rest are of datagrams sent in it.
+    // The first losses that are reported after a back-off are of datagrams sent in it.
     if (now > d_ends_at + r.rtt_ms + r.deadline_ms + reporting_ms)
         d_lost.add(r.lost, r.datagrams, now);
     d_least_rtt_ms = std::min(d_least_rtt_ms, r.rtt_ms);

@@ -25,7 +25,7 @@ class Whole(NamedTuple):
     """It was recovered too late to be delivered in order."""
 
 
-class Sequencer:
+class ReorderBuffer:
     def __init__(
         self, name: int, first: int, ordered: bool, times: Timeline, ledger: Ledger
     ) -> None:
@@ -95,7 +95,7 @@ class Sequencer:
         return expires
 
     def deliver_early(self, delivery: Delivery) -> None:
-        """Deliver the datagram of a leap out of its turn, and not again when that comes."""
+        """Deliver the datagram of a jump out of its turn, and not again when that comes."""
         number = delivery.packet.number
         if number >= max(self.next, self.begun) and number not in self._early:
             self._early = set(sorted({*self._early, number})[-MOST_EARLY:])

@@ -8,13 +8,13 @@ namespace gr::streamcode::link {
 constexpr double least_queue_ms = 1;
 
 /*!
- * Decides when "auto" *rests*: sends no standing repair, because the path is full.
+ * Decides when "auto" *backs off*: sends no proactive repair, because the path is full.
  *
- * At a full bottleneck, repair only pushes out data or makes it late. So a rest begins
- * when the reports show a queue together with loss, or a round trip that has grown by
- * much of the deadline. A rest that is needed again soon lasts longer.
+ * At a full bottleneck, repair only pushes out data or makes it late. So a back-off
+ * begins when the reports show a queue together with loss, or a round trip that has grown
+ * by much of the deadline. A back-off that is needed again soon lasts longer.
  */
-class rests
+class backoff
 {
 public:
     //! What a report has shown.
@@ -25,12 +25,12 @@ public:
     };
 
     void take(const reading& r, double now);
-    bool is_resting(double now) const { return now < d_ends_at; }
+    bool is_backing_off(double now) const { return now < d_ends_at; }
 
 private:
     double d_ends_at = -never, d_length_ms = 0;
 
-    // Since the last rest.
+    // Since the last back-off.
     fading_ratio d_lost;
     double d_least_rtt_ms = never;
 };

@@ -1,4 +1,4 @@
-#include "link/send/path.h"
+#include "link/send/path_estimate.h"
 
 #include <algorithm>
 #include <tuple>
@@ -10,7 +10,7 @@ constexpr double log_grain_ms = 0.25, longest_rtt_ms = 10000;
 
 } // namespace
 
-void path::note_sending(uint64_t symbol, double now)
+void path_estimate::note_sending(uint64_t symbol, double now)
 {
     d_unanswered_since = std::min(d_unanswered_since, now);
     if (!d_sent.empty() && now - d_sent.back().at < log_grain_ms)
@@ -20,7 +20,7 @@ void path::note_sending(uint64_t symbol, double now)
         d_sent.pop_front();
 }
 
-bool path::take(const report_body& report, uint64_t datagrams, double now)
+bool path_estimate::take(const report_body& report, double now)
 {
     const auto order = [](const report_body& r) {
         return std::tuple(r.head, r.echo, r.held);
@@ -41,37 +41,37 @@ bool path::take(const report_body& report, uint64_t datagrams, double now)
     const double symbols = report.head - d_last.head;
     const double missed = std::min(double(report.missed) - d_last.missed, symbols);
     const double lost = double(report.lost) - d_last.lost,
-                 sent = datagrams - d_last_datagrams;
+                 sent = d_out.datagrams() - d_last_datagrams;
     if (d_heard && report.lost >= d_last.lost / 2 && report.missed >= d_last.missed / 2) {
         d_missed.add(missed, symbols, now);
         d_lost.add(lost, sent, now);
         d_quick.add(missed, symbols, now);
-        if (is_resting(now))
+        if (is_backing_off(now))
             d_slow.clear(); // what was erased before may have been pushed out by repair
         d_slow.add(missed, symbols, now);
         if (is_guessing() && d_samples > 0)
-            d_rests.take({ lost,
-                           sent,
-                           loss_before(),
-                           d_rtt_ms,
-                           queue_ms(),
-                           d_jitter_ms,
-                           d_settings.deadline_ms },
-                         now);
+            d_backoff.take({ lost,
+                             sent,
+                             loss_before(),
+                             d_rtt_ms,
+                             queue_ms(),
+                             d_jitter_ms,
+                             d_out.settings().deadline_ms },
+                           now);
     }
     d_last = report;
-    d_last_datagrams = datagrams;
+    d_last_datagrams = d_out.datagrams();
     d_heard = true;
     d_unanswered_since = never;
     return true;
 }
 
-bool path::is_known(double now) const
+bool path_estimate::is_known(double now) const
 {
     return d_rtt_ms > 0 && now - d_unanswered_since < 2000 + 2 * d_rtt_ms;
 }
 
-void path::take_rtt(double sample_ms)
+void path_estimate::take_rtt(double sample_ms)
 {
     if (d_samples > 0)
         d_jitter_ms += (std::abs(sample_ms - d_last_sample_ms) - d_jitter_ms) / d_samples;
