@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -24,16 +25,20 @@ def modem(native: Native) -> Table:
         _record(ours, sc.dbpsk_mod(1, 4), 4, ebn0_db)
         _record(theirs, digital.gmsk_mod(4), 4, ebn0_db)
         own, stock = alternate(
-            _hearing(ours, lambda: [sc.dbpsk_demod(1, 4)]), _hearing(theirs, _stock), rounds=5
+            _hearing(ours, lambda: _own(1, 4)), _hearing(theirs, _stock), rounds=5
         )
         what = f"4 samples a bit {what}, beside gmsk_demod and its filter"
         yield [what, "1x", ratio(stock / own, 1), f"{SAMPLES / own / 1e6:.0f}"]
     for bit_rate, offset_hz in (1200, 50e3), (9600, 50e3), (500_000, None):
         _record(ours, sc.dbpsk_mod(bit_rate, 2.4e6), 2.4e6 / bit_rate, -100)
-        row = lambda rates=(bit_rate, 2.4e6, offset_hz): [sc.dbpsk_demod(*rates)]  # noqa: E731
+        row = functools.partial(_own, bit_rate, 2.4e6, offset_hz)
         speed = SAMPLES / alternate(_hearing(ours, row), rounds=3)[0] / 1e6
         what = f"Searching for {bit_rate:,} bit/s at 2.4 MS/s"
         yield [what, "7.2 MS/s", "", judged(f"{speed:.0f}", speed, 7.2)]
+
+
+def _own(*settings: Any) -> list[Any]:
+    return [sc.dbpsk_demod(*settings)]
 
 
 def _stock() -> list[Any]:

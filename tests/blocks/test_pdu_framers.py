@@ -304,13 +304,13 @@ def test_paced_by_the_machine_it_names_the_setting_once_when_its_output_piles_up
     assert 'paced_by="radio"' in line
 
 
-def through_the_modem(traffic, sender, bit_rate, deadline_ms, noise_voltage, seconds):
+def through_the_modem(traffic, sender, bit_rate, deadline_ms, ebn0_db, seconds):
     """Return the share of the datagrams that were lost or late."""
     source = sc.traffic_source(traffic, seconds, simulated=True)
     framer, deframer = sc.pdu_framer(bit_rate), sc.pdu_deframer(bit_rate)
     receiver, sink = sc.link_receiver(), sc.traffic_sink(deadline_ms, 50_000 / bit_rate)
     graph = gr.top_block()
-    graph.connect(framer, Modem(noise_voltage=noise_voltage), deframer)
+    graph.connect(framer, Modem(ebn0_db=ebn0_db), deframer)
     for before, after in (source, sender), (sender, framer), (deframer, receiver), (receiver, sink):
         graph.msg_connect(before, "out", after, "in")
     graph.run()
@@ -318,11 +318,11 @@ def through_the_modem(traffic, sender, bit_rate, deadline_ms, noise_voltage, sec
     return 1 - sink.stats().in_time / source.stats().sent
 
 
-@pytest.mark.parametrize(("load", "noise_voltage"), [(0.5, 0.31), (0.85, 0.28)])
-def test_through_the_modem_fill_loses_less_than_no_repair(load, noise_voltage):
+@pytest.mark.parametrize(("load", "ebn0_db"), [(0.5, 9), (0.85, 9.5)])
+def test_through_the_modem_fill_loses_less_than_no_repair(load, ebn0_db):
     traffic = 200, load * 200_000 / 8 / (200 + 16 + 16)
     bare, filled = (
-        through_the_modem(traffic, sc.link_sender(200, **options), 200_000, 200, noise_voltage, 3)
+        through_the_modem(traffic, sc.link_sender(200, **options), 200_000, 200, ebn0_db, 3)
         for options in (
             {"overhead": 0, "session": 0},
             {"overhead": "fill", "bit_rate": 200_000, "frame_cost": 16, "session": 0},

@@ -75,16 +75,18 @@ def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch, ctrl_c):
     assert (outcome.status, outcome.out) == (130, "")
 
 
-def test_the_gmsk_link_has_real_fades_and_arrives_intact(cli):
-    outcome = cli("demo --link gmsk")
+@pytest.mark.parametrize("modem", ["dbpsk", "gmsk"])
+def test_a_modem_has_real_fades_and_the_file_arrives_intact(cli, modem):
+    outcome = cli(f"demo --link {modem}")
     assert (outcome.status, outcome.err) == (0, "")
     assert number(facts(outcome)["recovered"]) >= 15
     assert ":debug:" not in outcome.out
 
 
-def test_a_gmsk_link_that_is_all_noise_loses_all(cli):
+@pytest.mark.parametrize("modem", ["dbpsk", "gmsk"])
+def test_a_link_that_is_all_noise_loses_all(cli, modem):
     Path("file").write_bytes(bytes(1000))
-    outcome = cli("demo file --link gmsk --noise 3")
+    outcome = cli(f"demo file --link {modem} --noise 3")
     assert (outcome.status, facts(outcome)["lost packets"]) == (1, "0-9")
 
 

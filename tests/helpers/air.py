@@ -1,7 +1,8 @@
-"""Bits on the air, and stock modems, for the tests of the framers."""
+"""Bits on the air, and modems, for the tests of the framers."""
 
 import numpy as np
-from gnuradio import analog, blocks, digital, filter, gr
+from gnuradio import blocks, digital, filter, gr
+from gnuradio import streamcode as sc
 
 from helpers.flowgraph import run_stream, with_tail
 
@@ -63,14 +64,18 @@ def qpsk():
     return psk(digital.constellation_dqpsk())
 
 
+def dbpsk():
+    return [sc.dbpsk_mod(1, SAMPLES)], [sc.dbpsk_demod(1, SAMPLES), digital.binary_slicer_fb()]
+
+
 MODEMS = gmsk, bpsk, qpsk
+"""The stock modems that the manual names."""
 
 
 class Modem(gr.hier_block2):
     """Packed bytes in, and one bit a byte out."""
 
-    def __init__(self, kind=gmsk, noise_voltage=0.05):
+    def __init__(self, kind=dbpsk, ebn0_db=32):
         super().__init__("modem", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 1))
-        (sending, receiving), add = kind(), blocks.add_cc()
-        self.connect(self, *sending, add, *receiving, self)
-        self.connect(analog.noise_source_c(analog.GR_GAUSSIAN, noise_voltage, 1), (add, 1))
+        sending, receiving = kind()
+        self.connect(self, *sending, sc.radio_channel(SAMPLES, 1, ebn0_db), *receiving, self)

@@ -13,7 +13,7 @@ import textwrap
 import numpy as np
 import pytest
 from gnuradio import streamcode as sc
-from gnuradio.streamcode.cli.gmsk_link import GmskLink
+from gnuradio.streamcode.cli.modem_link import ModemLink
 from helpers.companion import compile_flowgraphs, environment, run, run_python, run_window
 from helpers.flowgraph import PATIENCE, Chain
 from helpers.gateways import command, free_port, take, udp
@@ -26,7 +26,7 @@ EXAMPLES = ROOT / "examples"
 def folder(tmp_path_factory):
     """Holds the Python that grcc makes of every flowgraph."""
     folder, files = tmp_path_factory.mktemp("examples"), sorted(EXAMPLES.glob("grc/*.grc"))
-    tested = """file_stream gmsk_link gmsk_padded live_video loopback_test pdu_loopback radio_link
+    tested = """file_stream live_video loopback_test pdu_loopback radio_link
         radio_udp tutorial_1_erasures tutorial_2_modem two_radios udp_receiver udp_sender
         voice_link"""
     assert [file.stem for file in files] == tested.split()
@@ -57,30 +57,13 @@ def test_the_file_script(tmp_path):
     assert re.search(r"recovered \d\d+, lost 0", output)
 
 
-@pytest.mark.parametrize(
-    ("name", "coder", "far_end"),
-    [("gmsk_link", "pdu_encoder", "decoder"), ("gmsk_padded", "link_sender", "receiver")],
-)
-def test_the_gmsk_flowgraphs(folder, name, coder, far_end):
-    # The flowgraph draws its session number. This run fixes it, and so every bit on the air.
-    program = f"""
-import functools, {name} as example
-example.streamcode.{coder} = functools.partial(example.streamcode.{coder}, session=0)
-graph = example.{name}(input_file="in", output_file="out")
-graph.run()
-graph.sink.close()
-print(graph.{far_end}.stats())
-"""
-    data, copy, output = copy_through(folder, 60_000, "-c", program)
-    assert copy == data
-    assert re.search(r"recovered=\d\d+, lost=0", output)
-
-
 def test_padded_frames_of_mixed_datagrams_cross_the_modem():
     sent, mtu = payloads(60, (0, 20, 150, 600)), 200
     schedule = sc.link.reed_solomon(10, 20)
     sender = sc.link_sender(10_000, mtu=mtu, schedule=schedule, pad=True, session=0)
-    chain = Chain(sender, GmskLink(mtu, noise=None, seed=0), receiver := sc.link_receiver())
+    chain = Chain(
+        sender, ModemLink("dbpsk", mtu, noise=None, seed=0), receiver := sc.link_receiver()
+    )
     frames = chain.tap(sender, "out")
     assert chain.run(sent).payloads == sent
     assert set(map(len, frames.payloads)) == {mtu}
@@ -202,7 +185,7 @@ graph.framer.set_bit_rate(50_000)
 graph.air.set_bit_rate(50_000)
 """
     steps = """
-graph.set_ebn0_db(24)
+graph.set_ebn0_db(17)
 plotted(graph.loss, lambda before, after: after < before / 4 and before < 100)
 seen["delay"] = plotted(graph.delay, lambda mean: mean > 0)[0]
 plotted(graph.air, lambda data, repair, idle: 35 < data < 45 and idle < 10)
@@ -248,7 +231,7 @@ until(lambda: graph.sender_a.stats().answers and graph.sender_b.stats().answers)
 until(lambda: graph.sink_a.stats().recovered and graph.sink_b.stats().recovered)
 seen["sinks"] = graph.sink_a.stats(), graph.sink_b.stats()
 """
-    setup = "graph.set_deadline_ms(1000)\ngraph.set_ebn0_db(24)"
+    setup = "graph.set_deadline_ms(1000)\ngraph.set_ebn0_db(17)"
     for sink in operate(folder, "two_radios", steps, setup)["sinks"]:
         assert sink["in_time"] > sink["recovered"] > 0 == sink["wrong"]
 

@@ -21,7 +21,7 @@ from ..interface.records import Packet
 from . import options as shared
 from .output import describe, print_facts
 
-PACKET_BYTES = {"erasure": 1200, "gmsk": 100}
+PACKET_BYTES = {"erasure": 1200, "dbpsk": 100, "gmsk": 100}
 BUILT_IN_PACKETS = 600
 MOST_BYTES, MOST_PACKETS = 256 << 20, 1_000_000  # the demo keeps all of them in memory
 
@@ -50,15 +50,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="draw a timeline (default: timeline.png)",
     )
     parser.add_argument(
-        "--packet-bytes", type=int, metavar="N", help="default: 1200; 100 over GMSK"
+        "--packet-bytes", type=int, metavar="N", help="default: 1200; 100 over a modem"
     )
     parser.add_argument(
         "--link",
         choices=PACKET_BYTES,
         default="erasure",
-        help="an erasure channel (default), or a GMSK modem through noise and fading",
+        help="an erasure channel (default), or our modem or the stock GMSK through noise and fading",
     )
-    parser.add_argument("--noise", type=float, help="noise voltage of the GMSK link")
+    parser.add_argument("--noise", type=float, help="a modem's noise voltage, for a signal of 1")
     shared.add_code_flags(parser)
     shared.add_channel_flags(
         parser, "sliding-window, the worst that the code promises to repair", in_slots=True
@@ -129,15 +129,15 @@ def _read(file: Path, packet_bytes: int) -> bytes:
 def _make_link(options: argparse.Namespace, code: Code, packet_bytes: int) -> tuple[Any, str]:
     """Return a block with the ports "in" and "out", and its description."""
     given, seed = shared.channel_flags_given(options), options.seed
-    if options.link == "gmsk":
-        from .gmsk_link import GmskLink  # which loads several more parts of GNU Radio
+    if options.link != "erasure":
+        from .modem_link import ModemLink  # which loads several more parts of GNU Radio
 
         if given:
-            raise ValueError(f"{shared.flag(min(given))} does not apply to --link gmsk.")
-        link = GmskLink(code.frame_size(packet_bytes), options.noise, seed)
+            raise ValueError(f"{shared.flag(min(given))} does not apply to --link {options.link}.")
+        link = ModemLink(options.link, code.frame_size(packet_bytes), options.noise, seed)
         return link, f"{link}, seed {seed}"
     if options.noise is not None:
-        raise ValueError("--noise applies to --link gmsk only.")
+        raise ValueError("--noise applies to --link dbpsk and --link gmsk only.")
     model = (
         shared.slot_model_from(options, code)
         if given
