@@ -56,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--link",
         choices=PACKET_BYTES,
         default="erasure",
-        help="an erasure channel (default), or our modem or the stock GMSK through noise and fading",
+        help="an erasure channel (default), or our modem or the stock GMSK, in fades",
     )
     parser.add_argument("--noise", type=float, help="a modem's noise voltage, for a signal of 1")
     shared.add_code_flags(parser)
