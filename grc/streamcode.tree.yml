@@ -1,12 +1,12 @@
 # The Companion sorts by name, so the numbers put the groups in order.
 '[Streaming Codes]':
-- 1 Equal packets on a radio:
+- 1 Equal packets:
     - streamcode_soft_encoder
     - streamcode_dbpsk_mod
     - streamcode_radio_channel
     - streamcode_dbpsk_demod
     - streamcode_soft_decoder
-- 2 Code, traffic and plots:
+- 2 Code and tools:
     - variable_streamcode_code
     - streamcode_traffic_source
     - streamcode_pdu_to_stream
@@ -23,13 +23,13 @@
     - streamcode_pdu_deframer
     - streamcode_link_receiver
     - streamcode_udp_sink
-- 4 Equal packets, hard bits:
+- 4 Hard bits:
     - streamcode_stream_encoder
     - streamcode_stream_framer
     - streamcode_stream_erasure_channel
     - streamcode_stream_deframer
     - streamcode_stream_decoder
-- 5 The paper's codes on PDUs:
+- 5 PDU coders:
     - streamcode_pdu_encoder
     - streamcode_pdu_erasure_channel
     - streamcode_pdu_decoder

@@ -128,8 +128,7 @@ def test_behind_a_modem_that_is_too_slow_only_the_first_is_in_time():
 
 def test_bursts_on_simulated_time_do_not_hide_the_path():
     stats = through_a_modem("200@50", 2, 200_000, path_ms=500, bursts=True)
-    assert (stats.in_time, stats.late + stats.untimed) == (0, 100)
-    assert not stats.median_delay_ms < 500
+    assert (stats.late, stats.median_delay_ms) == (100, pytest.approx(510, abs=2))
 
 
 def test_the_sink_checks_every_byte(capfd):

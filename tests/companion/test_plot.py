@@ -49,8 +49,8 @@ def test_neither_the_start_nor_an_outage_is_taken_for_delay_or_loss(slot_ms):
     delays = [value for _, value in shown("delay", *stats).curves()["mean"]]
     known = [each for each in delays if not math.isnan(each)]
     assert 5 < len(known) < len(delays) and known == pytest.approx([11 * slot_ms] * len(known))
-    losses = shown("loss", *stats[:25]).curves()["after repair"]
-    assert {value for _, value in losses} == {0}
+    losses = shown("loss", *stats[:40]).curves()["after repair"]
+    assert {value for _, value in losses if not math.isnan(value)} == {0}
 
 
 def test_a_decoder_may_take_back_what_it_had_lost():
@@ -89,7 +89,7 @@ def test_nothing_is_drawn_before_the_first_packet():
     ],
 )
 def test_the_totals_tell_the_fate_of_every_packet(counts, totals, losses):
-    plot = shown("loss", *(counts | {"sim_time_ms": time_ms} for time_ms in (0, 250)))
+    plot = shown("loss", *(counts | {"sim_time_ms": time_ms} for time_ms in (0, 950)))
     assert ", ".join(plot.totals()) == totals
     assert [curve[-1][1] for curve in plot.curves().values()] == pytest.approx(losses)
 

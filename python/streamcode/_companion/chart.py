@@ -33,7 +33,14 @@ class Chart(Qt.QWidget):
         self.grab()  # the first drawing is slow, and would hold up the running Python blocks
 
     def sizeHint(self) -> Qt.QSize:
-        return Qt.QSize(680, 290)
+        return Qt.QSize(640, 280)
+
+    def showEvent(self, _event: Any) -> None:
+        """The Companion opens a window small, or at its last size, and lets the rest scroll."""
+        if content := self.parentWidget():
+            wanted = content.sizeHint() + Qt.QSize(30, 30)
+            room = self.screen().availableSize() * 0.9
+            self.window().resize(self.window().size().expandedTo(wanted.boundedTo(room)))
 
     def timerEvent(self, _event: Any) -> None:
         self.update()

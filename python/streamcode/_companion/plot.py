@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -131,7 +132,8 @@ class Recorder(Block):
     def _take(self, message: Any) -> None:
         for name, value in message.items():
             earlier = self._curves.get(name)
-            self._add(name, earlier[-1][0] + PERIOD_MS / 1000 if earlier else 0, value)
+            time_s = earlier[-1][0] + PERIOD_MS / 1000 if earlier else 0
+            self._add(name, time_s, value if 1000 * time_s >= FIRST_SHARE_MS else math.nan)
 
     def _add(self, name: str, time_s: float, value: float) -> None:
         curve = self._curves.setdefault(name, deque())

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 UPSTREAM, DOWNSTREAM = -1, 1
-SIDE_PORTS = "stats", "report", "lost", "feedback", "flush"
+SIDE_PORTS = "stats", "report", "lost", "feedback", "flush", "keyed"
 
 
 def wires(graph: Any) -> Iterator[tuple[Any, Any]]:

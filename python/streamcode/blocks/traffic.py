@@ -30,7 +30,7 @@ LATEST_FIRST_MS = 5000
 OTHER_CLOCK = (
     "A datagram seems to take {:.1f} ms, so its source goes by another clock, and no delay can be "
     "known. Datagrams are counted as untimed. Source and sink must be on one machine, and both on "
-    "real time or both on simulated time, which a modem keeps only if it sends no bursts."
+    "real time or both on simulated time, which bursts keep only if their tags get through."
 )
 
 
