@@ -44,7 +44,7 @@ def stream_stats(time_ms, packets):
 
 @pytest.mark.parametrize("slot_ms", [20, 727])
 def test_neither_the_start_nor_an_outage_is_taken_for_delay_or_loss(slot_ms):
-    times_ms = [slot_ms * n + 9000 * (n > 40) for n in range(12, 70)]
+    times_ms = [slot_ms * n + 9000 * (n > 50) for n in range(12, 70)]
     stats = [stream_stats(0, 0), *map(stream_stats, times_ms, range(1, 100))]
     delays = [value for _, value in shown("delay", *stats).curves()["mean"]]
     known = [each for each in delays if not math.isnan(each)]
