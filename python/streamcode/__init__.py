@@ -12,7 +12,9 @@ The public API is what `__all__` lists here, in `channels`, `link`, `literature`
 from . import channels, link, literature, reference
 from ._codec import Decoder, Encoder, kernel_name
 from .analysis.exact import loss_probability
-from .analysis.simulation import Simulation, simulate, sweep
+from .analysis.simulation import Simulation, simulate
+from .analysis.sweep_plots import plot_sweep
+from .analysis.sweeps import sweep, sweep_rows
 from .analysis.verification import verify
 from .blocks.framing import pdu_deframer, pdu_framer, stream_conceal, stream_deframer, stream_framer
 from .blocks.link import UdpStats, link_monitor, link_receiver, link_sender, udp_sink, udp_source
@@ -74,6 +76,7 @@ __all__ = [
     "pdu_framer",
     "pdu_to_stream",
     "plan",
+    "plot_sweep",
     "radio_channel",
     "rate_bound",
     "reference",
@@ -85,6 +88,7 @@ __all__ = [
     "stream_erasure_channel",
     "stream_framer",
     "sweep",
+    "sweep_rows",
     "traffic_sink",
     "traffic_source",
     "udp_sink",

@@ -33,10 +33,14 @@ def read(path: FilePath, limit_mib: int, keys: Iterable[str] = ()) -> dict[str, 
     version = content.get("format", FORMAT)
     if version != FORMAT or version is True:
         raise ValueError(f"It has format {_shown(version)}, and this release reads format 1.")
+    require(content, keys)
+    return content
+
+
+def require(content: Mapping[str, Any], keys: Iterable[str]) -> None:
     for key in keys:
         if key not in content:
             raise ValueError(f'It lacks the key "{key}".')
-    return content
 
 
 def whole(what: str, value: Any, most: int = 2**64 - 1) -> int:

@@ -191,8 +191,8 @@ def test_a_promise_must_be_given_and_make_sense():
         sc.verify(link.taps(11, "1/2", 3))
     with pytest.raises(ValueError, match="a=5, b=4"):
         sc.verify(link.reed_solomon(8, 12), a=5)
-    with pytest.raises(ValueError, match="its own a and b"):
-        sc.verify(sc.design(4, 8, 11), 4, 9)
+    with pytest.raises(ValueError, match="b=12 and tau=11"):
+        sc.verify(sc.design(4, 8, 11), 4, 12)
 
 
 def test_the_interval_covers_the_loss_of_reed_solomon():

@@ -1,11 +1,13 @@
 """A researcher's commands: own codes and chains, the codes of Table I, and sweeps of a code."""
 
+import csv
 import json
+from pathlib import Path
 
 import pytest
 from gnuradio import streamcode as sc
-from gnuradio.streamcode.analysis import plots
 from gnuradio.streamcode.channels import Bernoulli, Markov
+from matplotlib import rc_context
 
 HAMMING = [
     [1, 0, 0, 0, 1, 1, 0],
@@ -67,9 +69,26 @@ def test_no_fec_loses_what_the_channel_erases(cli):
     assert row["exact"] == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("rows", ["0.9,0.1/0.3,0.7", "0.9,0.1;0.3,0.7", "[[0.9,0.1],[0.3,0.7]]"])
-def test_the_commands_take_a_markov_chain(cli, rows):
-    (row,) = results(cli, f"--code 1,2,3 --transitions {rows} --loss 0.01,0.6 --slots 100")
+@pytest.mark.parametrize("in_a_file", [False, True])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0.9,0.1/0.3,0.7",
+        "0.9,0.1;0.3,0.7",
+        "[[0.9,0.1],[0.3,0.7]]",
+        "[[0.9 0.1]\n [0.3 0.7]]",
+        "[.9 .1; .3 .7]",
+        "P = [0.9, ...\n 0.1; % good\n 0.3, 0.7];",
+        "    0.9000    0.1000\n    0.3000    0.7000\n",
+        "0.9,0.1\r\n0.3,0.7\r\n",
+        "0,9;0,1\n0,3;0,7\n",
+        'Run 7\n,s1,s2\ns1,"0.9",0.1\ns2,0.3,0.7\n',
+    ],
+)
+def test_the_commands_take_a_markov_chain(cli, rows, in_a_file):
+    Path("P.csv").write_text(rows)
+    flags = "--transitions", "P.csv" if in_a_file else rows, "--loss", "[0.01; 0.6]"
+    (row,) = json.loads(cli("simulate --json --exact --code 1,2,3", *flags).out)["results"]
     model = Markov([[0.9, 0.1], [0.3, 0.7]], [0.01, 0.6])
     assert row["exact"] == sc.loss_probability(sc.design(1, 2, 3), model)
 
@@ -99,15 +118,51 @@ def test_the_commands_take_a_block_code(cli):
     assert cli("demo --code-file hamming.json").status == 0
 
 
-def test_a_plot_shows_each_interval_even_where_nothing_was_lost(monkeypatch):
-    runs = [sc.simulate(sc.design(2, 2, 3), Bernoulli(p), 2000) for p in (0.001, 0.3)]
-    figures = []
-    monkeypatch.setattr(plots, "save_figure", lambda figure, _: figures.append(figure))
-    plots.plot_losses("", "", "p", [0.001, 0.3], [plots.Curve("mds", [None] * 2, runs)])
-    bars = [lines.get_segments()[0][:, 1] for lines in figures[0].axes[0].collections]
-    assert runs[0].lost == 0
-    assert max(bars[0]) == pytest.approx(runs[0].interval[1])
-    assert tuple(bars[1]) == pytest.approx(runs[1].interval)
+def test_the_commands_take_a_convolutional_code(cli):
+    mds = [[1, 0, 0, 0, 1, 1], [0, 1, 0, 0, 1, 2], [0, 0, 1, 0, 1, 3], [0, 0, 0, 1, 1, 4]]
+    codes = [sc.literature.staggered(mds, [0, 1, 4, 5, 8, 9], tau) for tau in (8, 9)]
+    codes[1].save("own.json")
+    rows = results(cli, f"--code own.json {NOISE} --sweep tau=7:9")
+    assert [row["lost"] for row in rows] == list(map(lost, codes))
+    assert [cli(f"verify own.json {it}").status for it in ("", "-b 5", "-a 1 -b 3")] == [0, 1, 0]
+    assert "2/3 = " in cli("design --code own.json").out
+    assert "carries no bytes" in cli("demo --code-file own.json").err
+    Path("G.csv").write_text("1,0,1\n0,1,1\n")
+    assert "from_block_code" in cli("simulate --code G.csv").err
+
+
+def test_verify_takes_another_promise(cli):
+    outcome = cli("verify C:4,8,11 -a 3 -b 9")
+    assert outcome.status == 1 and "against a=3 and b=9" in outcome.out
+    assert json.loads(cli("verify C:4,8,11 -a 3 --json").out).items() >= {("a", 3), ("holds", True)}
+
+
+def test_sweeps_give_all_combinations(cli):
+    rows = results(cli, "-t 5 --exact --sweep a=1:4 --sweep b=3:4 --sweep p=0.1,0.2")
+    points = [(a, b, p) for a in range(1, 5) for b in (3, 4) for p in (0.1, 0.2) if a <= b]
+    assert [(row["a"], row["b"], row["p"], row["exact"], row["slots"]) for row in rows] == [
+        (a, b, p, sc.loss_probability(sc.design(a, b, 5), Bernoulli(p)), None) for a, b, p in points
+    ]
+    line = "--traffic 8@50 --seconds 1 --seed 3 --sweep overhead=0,1 --sweep p=0,1 --plot link.svg"
+    assert [
+        (it["overhead"], it["channel"], it["seed"], it["longest_gap"]) for it in results(cli, line)
+    ] == [(overhead, str(Bernoulli(p)), 3, 50 * p) for overhead in (0, 1) for p in (0, 1)]
+
+
+def test_a_figure_is_fit_for_a_journal(cli):
+    line = "simulate --code 1,2,3 --sweep epsilon=0,0.01 --slots 1000 --seed 7"
+    assert cli(f"{line} --plot loss.pdf --csv loss.csv").status == 0
+    pdf = Path("loss.pdf").read_bytes()
+    assert b"/Type3" not in pdf and b"/FontFile2" in pdf
+    row = list(csv.DictReader(Path("loss.csv").read_text().splitlines()))[1]
+    assert row["channel"].endswith("epsilon=0.01)") and row["seed"] == "7"
+    with rc_context({"svg.fonttype": "none"}):
+        cli(f"{line} --plot bare.svg"), cli(f"{line} --plot full.svg --title Roof --delays")
+    for name, expected in (("bare.svg", False), ("full.svg", True)):
+        text = Path(name).read_text()
+        assert [word in text for word in ("Roof", "Mean delay", "Gilbert")] == [expected] * 2 + [
+            False
+        ]
 
 
 @pytest.mark.parametrize(
@@ -115,6 +170,11 @@ def test_a_plot_shows_each_interval_even_where_nothing_was_lost(monkeypatch):
     [
         ("simulate --code C:2,4,5 --sweep tau=6,7", "No point of the sweep"),
         ("simulate --sweep tau=9:3", "FIRST:LAST gives each"),
+        ("simulate --sweep a=1 --sweep a=2", "twice"),
+        ("simulate --sweep a=1:99 --sweep b=1:99", "limit is 1,000"),
+        ("simulate --code midas:2,3,5 --exact", "no exact sum"),
+        ("simulate --exact --slots 9", "does not apply"),
+        ("simulate --transitions P.csv --loss 0", "no file"),
         ("simulate --sweep tau=1.5", "--sweep takes"),
         ("simulate --sweep loss=0.1", "can vary a, b, tau"),
         ("simulate --code midas:2,5", "midas:a,b,tau"),

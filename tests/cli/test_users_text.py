@@ -24,7 +24,10 @@ def test_file_names_reach_the_table_the_plot_and_the_csv_as_text(cli):
         )
     assert (outcome.status, len(outcome.out.splitlines())) == (0, 3 + len(NAMES))
     for name in NAMES:
-        assert ">{}<".format(name.replace("\n", r"\n")) in Path("out.svg").read_text()
+        assert (
+            ">{}<".format(name.removesuffix(".json").replace("\n", r"\n"))
+            in Path("out.svg").read_text()
+        )
     with open("out.csv") as file:
         cells = [row["code"] for row in csv.DictReader(file)]
     assert cells == ["a$_$b.json", "_mine.json", "'=1+1", "'@x", r"two\nlines"]

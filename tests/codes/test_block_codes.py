@@ -73,6 +73,7 @@ def promise_by_brute_force(code):
 
 
 @pytest.mark.parametrize("order", [2, 4])
+@pytest.mark.filterwarnings("ignore:The generator's")
 def test_a_and_b_are_what_brute_force_finds(order):
     random, found = np.random.default_rng(order), set()
     for _ in range(25):
@@ -92,7 +93,8 @@ def test_a_search_that_is_too_large_gives_what_it_proved(monkeypatch):
 
 
 def test_dependent_first_columns_are_moved_back():
-    code = sc.Code.from_block_code([[1, 1, 0, 1], [0, 0, 1, 1]], 3)
+    with pytest.warns(UserWarning, match="moved to the front"):
+        code = sc.Code.from_block_code([[1, 1, 0, 1], [0, 0, 1, 1]], 3)
     assert code.generator.tolist() == [[1, 0, 1, 1], [0, 1, 0, 1]]
 
 

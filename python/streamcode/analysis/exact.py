@@ -9,9 +9,12 @@ import numpy as np
 from ..channels import Fading, Model, Trace
 from ..channels.markov import Chain, MarkovModel
 from ..channels.model import check_model
+from ..codes.block_schedules import LONGEST_REED_SOLOMON, reed_solomon
 from ..codes.code import Code
+from ..codes.schedule import Schedule
 from .cyclic import is_cyclic, long_run
 from .outcomes import Scheme, check_scheme, window_of
+from .reed_solomon import reed_solomon_loss
 from .simulation import run
 
 LARGEST_WINDOW = 26
@@ -24,8 +27,9 @@ def loss_probability(code: Scheme, model: Model) -> float:
     The fate of packet t depends only on the k + tau slots from t - k + 1 to t + tau. On any
     Markov model this sums over all their patterns, which is possible up to k + tau = 26. A tau
     past n - 1 counts as n - 1. On a trace it is the fraction of the trace's packets that is lost,
-    and on a periodic channel or a repeating trace the fraction in the long run. A schedule and a
-    code of `literature` have only those two: their receivers remember more than any window.
+    and on a periodic channel or a repeating trace the fraction in the long run. A Reed-Solomon
+    schedule is summed block by block. Other schedules, and the codes of `literature`, have no sum:
+    their receivers remember more than any window.
 
     >>> from gnuradio.streamcode import channels, design
     >>> f"{loss_probability(design(4, 8, 11), channels.GilbertElliott(5e-4, 0.5, 0.005)):.3g}"
@@ -38,6 +42,8 @@ def loss_probability(code: Scheme, model: Model) -> float:
         return run(code, model, len(model), 0).loss_rate
     if code.rate == 1 and isinstance(model, MarkovModel | Fading):
         return model.loss_rate
+    if isinstance(model, MarkovModel) and isinstance(code, Schedule) and _is_reed_solomon(code):
+        return reed_solomon_loss(model, code.rate, code.tau)
     if not isinstance(model, MarkovModel) or not isinstance(code, Code):
         raise ValueError(f"There is no exact sum for {code} on {model}. Use simulate.")
     window = window_of(code)
@@ -47,6 +53,11 @@ def loss_probability(code: Scheme, model: Model) -> float:
             f"limit is {LARGEST_WINDOW}. Use simulate."
         )
     return _sum_over_patterns(_failing_patterns(code), window, model._chain())
+
+
+def _is_reed_solomon(schedule: Schedule) -> bool:
+    k, n = int(schedule.is_data.sum()), len(schedule.is_data)
+    return n <= LONGEST_REED_SOLOMON and schedule == reed_solomon(k, n)
 
 
 @functools.lru_cache(maxsize=16)

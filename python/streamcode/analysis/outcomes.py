@@ -50,7 +50,7 @@ def window_of(code: Scheme) -> int:
     """The slots around a packet that its own frames, or those that sum it, can involve."""
     if isinstance(code, Code):
         return code.k + min(code.tau, code.n - 1)
-    return code.tau + (code.coefficients.shape[1] if isinstance(code, Schedule) else code.tau)
+    return code.tau + (code.coefficients.shape[1] if isinstance(code, Schedule) else code._memory)
 
 
 def packets_in(code: Scheme, slots: int) -> int:
@@ -62,11 +62,9 @@ def packets_in(code: Scheme, slots: int) -> int:
 
 
 def sum_table(code: Schedule | ConvolutionalCode) -> schedule_theory.SumTable:
-    if isinstance(code, Schedule):
-        is_data, table, tau = code.is_data, code.coefficients, code.tau
-    else:
-        is_data, table, tau = code._as_schedule()
-    return schedule_theory.SumTable(is_data.tolist(), table.tobytes(), tau)
+    if isinstance(code, ConvolutionalCode):
+        return code._sum_table()
+    return schedule_theory.SumTable(code.is_data.tolist(), code.coefficients.tobytes(), code.tau)
 
 
 def draw(model: Model, slots: int, seed: int) -> Iterator[Stretch]:
@@ -112,8 +110,8 @@ def _by_schedule(
     if isinstance(code, Schedule):
         solver, frames = schedule_theory.ScheduleSolver(sum_table(code)), window_of(code)
     else:
-        solver = schedule_theory.SlotSolver(sum_table(code), code.n)
-        frames = window_of(code) * code.n
+        solver = schedule_theory.SlotSolver(sum_table(code), code._period)
+        frames = window_of(code) * code._period
     at_once = max(1, ERASURES_AT_ONCE // (1 + frames**2 // 2**19))
     for erased, drawn in channel:
         *parts, last = np.split(erased, range(at_once, len(erased), at_once))

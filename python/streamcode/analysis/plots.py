@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import io
-import itertools
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,6 @@ from .._text import FilePath
 from ..codes.code import Code
 from ..codes.fields import integers
 from ..interface.records import Packet
-from .simulation import Simulation
 
 # The palette of Okabe and Ito, which survives colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -32,76 +29,22 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = "os^vDP"
 
 
-@dataclass(frozen=True)
-class Curve:
-    """The loss of one scheme at each value of a swept parameter; None where it is not known."""
-
-    name: str
-    exact: Sequence[float | None]
-    simulated: Sequence[Simulation | None]
-
-
-def new_figure(width: float, height: float) -> Any:
+def new_figure(width: float, height: float, dpi: int = 110) -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise ValueError("Plots need Matplotlib. Install python3-matplotlib.") from None
-    return Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+    return Figure(figsize=(width, height), dpi=dpi, constrained_layout=True)
 
 
 def save_figure(figure: Any, path: FilePath) -> None:
-    """The file's suffix chooses the format."""
+    """The file's suffix chooses the format. Fonts are TrueType, since journals refuse Type 3."""
+    from matplotlib import rc_context
+
     picture = io.BytesIO()
-    figure.savefig(picture, format=os.path.splitext(path)[1][1:] or None)
+    with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+        figure.savefig(picture, format=os.path.splitext(path)[1][1:] or None)
     write_whole(path, picture.getvalue())
-
-
-def plot_losses(
-    path: FilePath,
-    title: str,
-    parameter: str,
-    values: Sequence[float],
-    curves: Sequence[Curve],
-    delay_unit: str = "slots",
-) -> None:
-    """Draw the losses, and beside them the mean delay of a repair."""
-    figure = new_figure(12, 5.4)
-    losses, delays = figure.subplots(1, 2, gridspec_kw={"width_ratios": [3, 2]})
-    x = np.array(values)
-    looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS + "X"))
-    styles = [
-        _style(*next(looks)) if any(it.simulated) else _style("0.35", "", "--") for it in curves
-    ]
-    keys = _draw_losses(losses, parameter, x, curves, styles)
-    for curve, style in zip(curves, styles, strict=True):
-        means = [(run and run.mean_delay) or np.nan for run in curve.simulated]
-        delays.plot(x, means, lw=0.8, **style | {"linestyle": ":"})
-    delays.set(ylabel=f"mean delay of a repair, in {delay_unit}", ylim=(0, None))
-    label_sweep(delays, parameter, x)
-    figure.suptitle(literal(title), wrap=True)
-    _add_legend(losses, keys, curves)
-    save_figure(figure, path)
-
-
-def plot_channels(
-    path: FilePath, parameter: str, panels: Mapping[str, tuple[Sequence[float], Sequence[Curve]]]
-) -> None:
-    """Draw the losses of the same schemes on several channels, a panel for each title."""
-    figure = new_figure(6 * len(panels), 7.6)
-    _, named = next(iter(panels.values()))
-    points = itertools.cycle(zip(COLOURS, MARKERS, strict=True))
-    lines = itertools.cycle((colour, "") for colour in (*COLOURS, "black"))
-    styles = [_style(*next(points if any(it.simulated) else lines)) for it in named]
-    *frames, below = figure.subplot_mosaic(
-        [list(map(str, range(len(panels)))), ["legend"] * len(panels)],
-        gridspec_kw={"height_ratios": [5, 1]},
-    ).values()
-    for axes, (title, (values, curves)) in zip(frames, panels.items(), strict=True):
-        keys = _draw_losses(axes, parameter, np.array(values), curves, styles)
-        axes.set_title(literal(title), fontsize=10)
-    below.set_axis_off()
-    _add_legend(below, keys, named, loc="center", ncol=3)
-    save_figure(figure, path)
 
 
 def literal(text: object) -> str:
@@ -109,72 +52,38 @@ def literal(text: object) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def _style(colour: str, marker: str, linestyle: str = "-") -> dict[str, Any]:
-    return {"color": colour, "marker": marker, "markersize": 4, "linestyle": linestyle}
-
-
-def _draw_losses(
-    axes: Any, parameter: str, x: np.ndarray, curves: Sequence[Curve], styles: Sequence[Any]
-) -> list[Any]:
-    """Draw exact losses as lines, and simulated ones as points. Return the legend's keys."""
-    keys = []
-    for curve, style in zip(curves, styles, strict=True):
-        axes.plot(x, [loss or np.nan for loss in curve.exact], lw=1.3, **style | {"marker": ""})
-        for value, run in zip(x, curve.simulated, strict=True):
-            if run:
-                _draw_run(axes, value, run, style | {"linestyle": "none"})
-        is_exact = any(loss is not None for loss in curve.exact)
-        if not is_exact:
-            rates = [(run and run.loss_rate) or np.nan for run in curve.simulated]
-            style = style | {"linestyle": ":"}
-            axes.plot(x, rates, lw=0.8, **style)
-        keys += axes.plot([], [], lw=1.3, **style)
-    if any(any(it.exact) or any(run and run.lost for run in it.simulated) for it in curves):
-        axes.set_yscale("log")
+def label_sweep(axes: Any, label: str, x: np.ndarray) -> None:
+    """Values over a decade or more, in about equal ratios, get a log scale. It may begin at 0."""
+    steps = np.unique(x[x > 0])
+    is_wide = x.min() >= 0 and len(steps) > 1 and steps[-1] >= 10 * steps[0]
+    if is_wide and np.median(steps[:-1]) < steps[-1] / 3:
+        _set_log_scale(axes, steps[0], steps[-1], has_zero=x.min() == 0)
     else:
-        axes.text(0.5, 0.5, "no packet was lost", ha="center", transform=axes.transAxes)
-    axes.set(ylabel="packet-loss probability")
-    label_sweep(axes, parameter, x)
-    return keys
+        axes.set_xscale("linear")
+        axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10], integer=not (x % 1).any())
+        axes.ticklabel_format(axis="x", scilimits=(-3, 5), useMathText=True)
+    axes.set(xlabel=label)
+    axes.grid(alpha=0.25)
 
 
-def _draw_run(axes: Any, value: float, run: Simulation, style: dict[str, Any]) -> None:
-    """A run that lost nothing is an arrow down from the top of its interval."""
-    low, high = run.interval
-    if run.lost:
-        bars = [[run.loss_rate - low], [high - run.loss_rate]]
-        axes.errorbar([value], [run.loss_rate], bars, lw=0.8, capsize=4, capthick=0.8, **style)
+def _set_log_scale(axes: Any, least: float, most: float, has_zero: bool) -> None:
+    """It gets as many labels as its width has room for: 1, 2 and 5, or else powers of ten."""
+    from matplotlib import ticker
+
+    first, last = np.floor(np.log10(least)), np.log10(most)
+    inches_a_decade = axes.bbox.width / axes.figure.dpi / (1.2 * (last - first) + has_zero)
+    stride = np.ceil(0.5 / inches_a_decade)
+    ticks = 10 ** np.arange(first, last + 1, stride)
+    if has_zero:
+        axes.set_xscale("symlog", linthresh=ticks[0], linscale=0.6 * stride)
+        axes.set_xlim(-0.15 * ticks[0], most * (most / least) ** 0.05)
     else:
-        top = style | {"marker": "_", "markersize": 8}
-        axes.errorbar([value], [high], [[high / 3], [0]], uplims=True, lw=0.8, capsize=2, **top)
-
-
-def _add_legend(axes: Any, keys: Sequence[Any], curves: Sequence[Curve], **layout: Any) -> None:
-    title = "points: simulated, with 95% intervals"
-    if any(loss is not None for curve in curves for loss in curve.exact):
-        title = f"solid lines: exact; {title}"
-    if any(run and not run.lost for curve in curves for run in curve.simulated):
-        title += "\narrows: none lost, so below this at 95%"
-    names = ["name"] * len(keys)
-    legend = axes.legend(keys, names, title=title, fontsize=9, title_fontsize=9, **layout)
-    for text, curve in zip(legend.get_texts(), curves, strict=True):
-        text.set_text(literal(curve.name))  # as a label, a name that begins with _ is left out
-
-
-def label_sweep(axes: Any, parameter: str, x: np.ndarray) -> None:
-    if x.min() > 0 and x.max() >= 10 * x.min():
-        from matplotlib import ticker
-
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(
-            ticker.LogLocator(subs=(1, 2, 5) if x.max() < 1000 * x.min() else (1,))
-        )
+    if inches_a_decade > 0.26 * max(len(f"{tick:g}") for tick in ticks):
+        ticks = np.outer(ticks, (1, 2, 5)).ravel()
         axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-        axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-    elif x.dtype.kind == "i":
-        axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel=parameter)
-    axes.grid(which="both", alpha=0.25)
+    axes.xaxis.set_major_locator(ticker.FixedLocator([0] * int(has_zero) + ticks.tolist()))
+    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
 def plot_coverage(path: FilePath, covered: Mapping[str, Sequence[tuple[int, int, int]]]) -> None:

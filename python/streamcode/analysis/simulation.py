@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _checks
 from ..channels import Model
-from ..channels.model import burst_lengths, check_model
+from ..channels.model import burst_lengths
 from ..channels.trace import warn_past_the_end
 from ..codes.code import Code
 from ..codes.schedule import Schedule
 from ..interface.delays import is_in_time, microseconds
-from .outcomes import Scheme, Stretch, check_scheme, draw, outcomes, packets_in, window_of
-from .parallel import run_all
+from .gaps import GapCounter
+from .outcomes import Outcomes, Scheme, check_scheme, draw, outcomes, packets_in, window_of
 from .progress import Progress
 from .replay import Replay
 
@@ -41,6 +39,15 @@ class Simulation:
     """Entry d, from 0 to tau: how many erased packets were recovered after d slots."""
     repair_slots: int = 0
     """The slots that a schedule gave to repair frames."""
+    gaps: tuple[int, ...] = (0,)
+    """Entry g: how many runs of g lost packets there were. One past 100,000 counts as that."""
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        return (
+            f"<Simulation: loss_rate {self.loss_rate:.3g} (95%: {low:.3g} to {high:.3g}), "
+            f"{self.lost:,} of {self.packets:,} packets lost, {self.recovered:,} recovered>"
+        )
 
     @property
     def packets(self) -> int:
@@ -89,49 +96,14 @@ def simulate(
         return run(check_scheme(code), model, slots, seed, shown.advance)
 
 
-def sweep(
-    codes: Sequence[Scheme],
-    models: Sequence[Model],
-    slots: int,
-    seed: int = 0,
-    *,
-    executor: Executor | None = None,
-    progress: bool = True,
-) -> list[list[Simulation]]:
-    """Simulate every code or schedule on every model: `result[i][j]` is for i on model j.
-
-    It uses all cores, or else the `concurrent.futures` executor that is given.
-    """
-    slots = _checks.integer("slots", slots, 1)
-    codes, models = list(map(check_scheme, codes)), list(map(check_model, models))
-    for model in models:
-        warn_past_the_end(model, slots)
-    results = simulate_pairs(itertools.product(codes, models), slots, seed, executor, progress)
-    return [results[i * len(models) : (i + 1) * len(models)] for i in range(len(codes))]
-
-
-def simulate_pairs(
-    pairs: Iterable[tuple[Scheme, Model]],
-    slots: int,
-    seed: int,
-    executor: Executor | None = None,
-    progress: bool = True,
-) -> list[Simulation]:
-    slots, seed = _checks.integer("slots", slots, 1), _checks.seed(seed)
-    jobs = [(code, model, slots, seed) for code, model in pairs]
-    with Progress("simulating", slots * len(jobs), progress) as shown:
-        if executor is None:
-            return run_all(run, ((*job, shown.advance) for job in jobs))
-        # An executor may be in other processes, out of reach of a callback.
-        return run_all(run, jobs, executor, lambda: shown.advance(slots))
-
-
 def run(
     code: Scheme, model: Model, slots: int, seed: int, advance: Callable[[int], None] | None = None
 ) -> Simulation:
     """`simulate` without its checks, telling `advance` of the slots that it has finished."""
-    counts = tally(code, draw(model, slots, seed), slots, batches_for(code, slots), advance)
-    return summarize(code, counts, slots)
+    gaps = GapCounter()
+    found = gaps.watch(code, outcomes(code, draw(model, slots, seed), slots))
+    counts = tally(code, found, slots, batches_for(code, slots), advance)
+    return replace(summarize(code, counts, slots), gaps=gaps.histogram())
 
 
 def batches_for(code: Scheme, slots: int) -> int:
@@ -142,14 +114,14 @@ def batches_for(code: Scheme, slots: int) -> int:
 
 def tally(
     code: Scheme,
-    channel: Iterable[Stretch],
+    found: Iterable[Outcomes],
     slots: int,
     batches: int,
     advance: Callable[[int], None] | None = None,
 ) -> Tally:
     losses, delays = np.zeros(batches, dtype=np.int64), np.zeros(code.tau + 1, dtype=np.int64)
     finished = 0
-    for erased, delay, reached in outcomes(code, channel, slots):
+    for erased, delay, reached in found:
         losses += histogram(erased[delay < 0] * batches // slots, batches)
         delays += histogram(delay[delay >= 0], len(delays))
         if advance:
@@ -180,9 +152,9 @@ def summarize_replay(replay: Replay, deadline_ms: float) -> Simulation:
     losses = histogram(np.flatnonzero(is_lost) * batches // replay.sent, batches)
     delays = histogram(replay.delays_ms[in_time & replay.recovered].round(), 1)
     interval = loss_interval(losses, replay.sent, cluster)
-    return Simulation(
-        replay.sent, int(is_erased.sum()), int(is_lost.sum()), interval, tuple(delays.tolist())
-    )
+    (gaps := GapCounter()).add(np.flatnonzero(is_lost))
+    erased, lost = int(is_erased.sum()), int(is_lost.sum())
+    return Simulation(replay.sent, erased, lost, interval, (*delays.tolist(),), 0, gaps.histogram())
 
 
 def histogram(values: np.ndarray, bins: int) -> np.ndarray:

@@ -39,10 +39,9 @@ class ScheduleVerdict(Verdict):
 def verify(code: Scheme, a: int | None = None, b: int | None = None) -> Verdict:
     """Check that every packet is recovered in time, whatever erasures the promise covers.
 
-    A `Code` has its own promise, and is checked by the paper's conditions B1, B2, R1 and R2.
-    A schedule, or a code of `literature`, is checked against `a` and `b`: in each window of
-    tau + 1 slots, at most `a` erasures or one burst of at most `b`. They default to what it
-    promises, if it does.
+    The promise is that each window of tau + 1 slots may hold `a` erasures, or one burst of `b`.
+    They default to what the code or schedule promises, if it does. A `Code` is checked by the
+    paper's conditions B1, B2, R1 and R2.
 
     The check is exhaustive where that takes seconds, which includes every tau <= 20 on the
     wire's fields. Elsewhere it samples the scattered patterns, and the verdict says so.
@@ -55,15 +54,13 @@ def verify(code: Scheme, a: int | None = None, b: int | None = None) -> Verdict:
     """
     code = check_scheme(code)
     if isinstance(code, Code):
-        if a not in (None, code.a) or b not in (None, code.b):
-            raise ValueError(f"{code} is checked against its own a and b. Leave them out.")
-        return verify_code(code)
+        return verify_code(code, *promise_of(code, a, b))
     search = PromiseSearch(code, *promise_of(code, a, b))
     verdict = search.exhaust(EXHAUSTIVE_WORK)
     return search.sample(EXHAUSTIVE_WORK / 4) if verdict is None else verdict
 
 
-def promise_of(code: Schedule | ConvolutionalCode, a: int | None, b: int | None) -> tuple[int, int]:
+def promise_of(code: Scheme, a: int | None, b: int | None) -> tuple[int, int]:
     own = code._origin.promise if isinstance(code, Schedule) else (code.a, code.b)
     own_a, own_b = own or (None, None)
     a, b = own_a if a is None else a, own_b if b is None else b
@@ -89,7 +86,7 @@ class PromiseSearch:
             self._search = schedule_theory.PromiseSearch(sum_table(code), 1)
             self._packets = [slot for slot, is_data in enumerate(code.is_data) if is_data]
         else:
-            self._search = schedule_theory.PromiseSearch(sum_table(code), code.n)
+            self._search = schedule_theory.PromiseSearch(sum_table(code), code._period)
             self._packets = [0]
 
     @property

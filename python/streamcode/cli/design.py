@@ -66,7 +66,10 @@ def _matrices(code: Code, options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _guarantee(code: Promiser) -> str:
-    is_claim = isinstance(code, Code) and code.construction == CUSTOM
+    is_claim = (code.construction if isinstance(code, Code) else code._name) in (
+        CUSTOM,
+        "staggered",
+    )
     return (
         f"every packet within {code.tau} slots, if each window of {code.tau + 1} slots has at "
         f"most {code.a} erasures or one burst of at most {code.b}"

@@ -17,6 +17,8 @@ INPUTS = {
     "code": "a code file",
     "code_file": "the code file",
     "schedule": "a schedule file",
+    "transitions": "the matrix of transitions",
+    "loss": "the list of losses",
     "key_file": "the key file",
 }
 OUTPUTS = ("output", "save", "csv", "plot", "record")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import functools
 import math
-import re
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -20,6 +19,7 @@ from ..codes.code import Code
 from ..codes.convolutional import ConvolutionalCode
 from ..codes.design import design
 from ..traces.reading import KINDS
+from .matrices import matrix
 from .spec import Spec, code_file_spec
 
 Promiser = Code | ConvolutionalCode
@@ -43,15 +43,6 @@ TRACE_FLAGS = ("trace", "kind", "column", "wrap", "stream")
 PREFIXES = {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
-def probabilities(text: str) -> list[float]:
-    return [float(entry) for entry in text.strip("[] ").split(",")]
-
-
-def matrix(text: str) -> list[list[float]]:
-    """Rows with a slash or a semicolon between them, or in brackets as Python writes them."""
-    return [probabilities(row) for row in re.split(r"[/;]|\] *, *\[", text)]
-
-
 def bit_rate(text: str) -> float:
     try:
         factor = PREFIXES.get(text[-1:])
@@ -68,8 +59,8 @@ MODEL_FLAGS: dict[str, tuple[Callable[[str], Any], str]] = {
     "epsilon": (float, "probability of an erasure in the good state"),
     "bad_states": (int, "length of the Fritchman chain"),
     "p": (float, "Bernoulli probability of an erasure"),
-    "transitions": (matrix, "of a Markov chain, a row for each state: 0.99,0.01/0.3,0.7"),
-    "loss": (probabilities, "of that chain, the probability of an erasure in each state: 0.01,0.6"),
+    "transitions": (str, "of a Markov chain: 0.99,0.01/0.3,0.7, as in MATLAB, or a CSV file"),
+    "loss": (str, "of that chain, the probability of an erasure in each state: 0.01,0.6"),
     "burst": (int, "erased slots in each period"),
     "period": (int, "slots in a period"),
     "fade_ms": (float, "mean length of a fade"),
@@ -140,7 +131,9 @@ def code_flags_given(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def code_from(options: argparse.Namespace) -> Code:
-    return spec_from(options).build()
+    if not isinstance(code := spec_from(options).build(), Code):
+        raise ValueError(f"{code} is for analysis only, and carries no bytes.")
+    return code
 
 
 def spec_from(options: argparse.Namespace) -> Spec:
@@ -211,6 +204,9 @@ def model_from(options: argparse.Namespace, code: Promiser | None = None) -> cha
     needed = {field.name for field in fields(MODELS[name]) if field.default is MISSING}
     if missing := needed - values.keys():
         raise ValueError(f"The {name} channel needs {' and '.join(map(flag, sorted(missing)))}.")
+    if name == "markov":
+        loss = [entry for row in matrix("--loss", given["loss"]) for entry in row]
+        return channels.Markov(matrix("--transitions", given["transitions"]), loss)
     return MODELS[name](**values)
 
 

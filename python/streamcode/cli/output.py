@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import argparse
 import csv
 import io
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._output import write_whole
 from .._printable import printable
 from .._text import FilePath
+from ..analysis.sweep_plots import save_sweep
+from ..analysis.sweeps import Row
 from ..codes.code import Code
 from ..codes.convolutional import ConvolutionalCode
 from ..codes.schedule import Schedule
@@ -57,6 +61,12 @@ def print_table(rows: Sequence[Mapping[str, object]]) -> None:
 
 def print_json(content: Mapping[str, Any]) -> None:
     print(json.dumps(content, indent=2))
+
+
+def plot_rows(options: argparse.Namespace, rows: Sequence[Row], delay_unit: str) -> None:
+    """In the legend, a file goes by its name without .json."""
+    named = [row | {"code": re.sub(r"(?<=.)\.json(?= \(|$)", "", row["code"])} for row in rows]
+    save_sweep(options.plot, named, options.title, delay_unit if options.delays else None)
 
 
 def write_csv(path: FilePath, rows: Sequence[Mapping[str, object]]) -> None:

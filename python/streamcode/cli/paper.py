@@ -1,4 +1,4 @@
-"""Redraw the paper's results as PNG and CSV."""
+"""Redraw the paper's results as pictures and CSV."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from .._output import check_writable
-from ..analysis.plots import Curve, plot_channels, plot_coverage, plot_losses
+from ..analysis.plots import plot_coverage
 from ..analysis.reed_solomon import reed_solomon_loss
-from ..analysis.simulation import simulate
+from ..analysis.sweep_plots import save_sweep, save_sweeps
+from ..analysis.sweeps import Point, Sweep, measure, sweep_rows
 from ..channels import Fritchman, GilbertElliott, Model
 from ..codes.design import design, fitting_constructions
-from ..link import plan
-from .comparison import as_rows, compare
-from .options import PAPER_FRITCHMAN, PAPER_GILBERT_ELLIOTT, count
+from ..link import Schedule, plan
+from .options import PAPER_FRITCHMAN, PAPER_GILBERT_ELLIOTT, PICTURES, count
 from .output import print_table, write_csv
-from .paper_table import MISSING, table_curves, table_rows
+from .paper_table import MISSING, table_points, table_rows
 
 TAU, RATE, LARGEST_MAPPED_TAU = 11, Fraction(1, 2), 20
 CODES = {
@@ -56,63 +56,58 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=10**8,
         help="for each simulated point (default: 1e8, as in the paper)",
     )
+    formats = [suffix[1:] for suffix in PICTURES]
+    parser.add_argument("--format", choices=formats, default="png", help="default: png")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
 
 
 def run(options: argparse.Namespace) -> int:
     options.output.mkdir(parents=True, exist_ok=True)
-    for name, suffix in itertools.product([*CHANNELS, "coverage", "literature"], (".csv", ".png")):
-        check_writable(_stem(options, name).with_suffix(suffix))
+    for name in [*CHANNELS, "coverage", "literature"]:
+        for path in _files(options, name):
+            check_writable(path)
     check_writable(options.output / "table.csv")
     for name in CHANNELS:
         _draw_losses(name, options)
-    _draw_coverage(_stem(options, "coverage"))
+    _draw_coverage(*_files(options, "coverage"))
     _draw_literature(options)
     _print_table(options.output / "table.csv")
     return 0
 
 
-def _stem(options: argparse.Namespace, name: str) -> Path:
-    return options.output / name.lower().replace("-", "_")
+def _files(options: argparse.Namespace, name: str) -> tuple[Path, Path]:
+    """The picture and the table."""
+    stem = options.output / name.lower().replace("-", "_")
+    return stem.with_suffix(f".{options.format}"), stem.with_suffix(".csv")
 
 
-def _channel(name: str) -> tuple[str, tuple[float, ...], list[Model]]:
-    """Its title, its values of epsilon, and the model at each."""
+def _channel(name: str) -> list[tuple[dict[str, float], Model]]:
+    """Each value of epsilon, and the model there."""
     kind, parameters, epsilons = CHANNELS[name]
-    fixed = ", ".join(f"{key}={value}" for key, value in parameters.items() if key != "epsilon")
-    models = [kind(**parameters | {"epsilon": epsilon}) for epsilon in epsilons]
-    return f"{name} channel ({fixed})", epsilons, models
+    return [({"epsilon": it}, kind(**parameters | {"epsilon": it})) for it in epsilons]
 
 
 def _draw_losses(name: str, options: argparse.Namespace) -> None:
-    title, epsilons, models = _channel(name)
-    unknown = [None] * len(models)
-    codes = {label: [design(*arguments)] * len(models) for label, arguments in CODES.items()}
-    curves = compare(codes, models, options.slots, options.seed)
-    baseline = [reed_solomon_loss(model, RATE, TAU) for model in models]
-    curves.append(Curve("block Reed-Solomon", baseline, unknown))
-    chosen = [plan(model, TAU, RATE, slots=options.slots, seed=options.seed)[0] for model in models]
-    runs = [
-        simulate(best.schedule, model, options.slots, options.seed)
-        for best, model in zip(chosen, models, strict=True)
-    ]
-    curves.append(Curve(BEST_SCHEDULE, unknown, runs))
+    slots, seed, points = options.slots, options.seed, list[Point]()
+    for at, model in _channel(name):
+        codes: dict[str, Any] = {label: design(*arguments) for label, arguments in CODES.items()}
+        codes[BEST_SCHEDULE] = plan(model, TAU, RATE, slots=slots, seed=seed)[0].schedule
+        *ours, best = measure([Point(at, *it, model) for it in codes.items()], slots, seed)
+        baseline = reed_solomon_loss(model, RATE, TAU)
+        points += *ours, Point(at, "block Reed-Solomon", None, model, exact=baseline), best
+    rows = sweep_rows(Sweep(points, seed))
+    for row, point in zip(rows, points, strict=True):
+        row["schedule"] = point.code._origin.spec if isinstance(point.code, Schedule) else None
 
-    stem = _stem(options, name)
-    rows = as_rows("epsilon", epsilons, curves)
-    specs = {
-        epsilon: best.schedule._origin.spec for epsilon, best in zip(epsilons, chosen, strict=True)
-    }
-    for row in rows:
-        row["schedule"] = specs[row["epsilon"]] if row["code"] == BEST_SCHEDULE else None
-    write_csv(f"{stem}.csv", rows)
-    plot_losses(f"{stem}.png", f"{title}, rate {RATE}, tau={TAU}", "epsilon", epsilons, curves)
-    points = [row for row in rows if row["slots"] and row["exact"] is not None]
-    inside = sum(row["low"] <= row["exact"] <= row["high"] for row in points)
-    print(f"{stem}.png, .csv: {inside} of {len(points)} exact values are inside the 95% interval")
+    picture, table = _files(options, name)
+    write_csv(table, rows)
+    save_sweep(picture, rows)
+    both = [row for row in rows if row["slots"] and row["exact"] is not None]
+    inside = sum(row["low"] <= row["exact"] <= row["high"] for row in both)
+    print(f"{picture}, .csv: {inside} of {len(both)} exact values are inside the 95% interval")
 
 
-def _draw_coverage(stem: Path) -> None:
+def _draw_coverage(picture: Path, table: Path) -> None:
     triples = itertools.combinations_with_replacement(range(1, LARGEST_MAPPED_TAU + 1), 3)
     fits = {triple: fitting_constructions(*triple) for triple in triples}
     covered = {name: [triple for triple in fits if name in fits[triple]] for name in "ABCD"}
@@ -120,23 +115,21 @@ def _draw_coverage(stem: Path) -> None:
         {"a": a, "b": b, "tau": tau} | {name: int(name in names) for name in covered}
         for (a, b, tau), names in fits.items()
     ]
-    write_csv(f"{stem}.csv", rows)
-    plot_coverage(f"{stem}.png", covered)
+    write_csv(table, rows)
+    plot_coverage(picture, covered)
     counts = ", ".join(f"{name} {len(sets)}" for name, sets in covered.items())
-    print(f"{stem}.png, .csv: parameter sets covered up to tau={LARGEST_MAPPED_TAU}: {counts}")
+    print(f"{picture}, .csv: parameter sets covered up to tau={LARGEST_MAPPED_TAU}: {counts}")
 
 
 def _draw_literature(options: argparse.Namespace) -> None:
-    stem, slots = _stem(options, "literature"), max(1, options.slots // TABLE_SLOTS_DIVISOR)
-    panels, rows = {}, []
-    for name in CHANNELS:
-        title, epsilons, models = _channel(name)
-        curves = table_curves(models, slots, options.seed)
-        panels[title] = epsilons, curves
-        rows += [{"channel": name} | row for row in as_rows("epsilon", epsilons, curves)]
-    write_csv(f"{stem}.csv", rows)
-    plot_channels(f"{stem}.png", "epsilon", panels)
-    print(f"{stem}.png, .csv: the codes of Table I, on {slots:,} slots where there is no exact sum")
+    slots, seed = max(1, options.slots // TABLE_SLOTS_DIVISOR), options.seed
+    panels = {
+        it: sweep_rows(Sweep(table_points(_channel(it), slots, seed), seed)) for it in CHANNELS
+    }
+    picture, table = _files(options, "literature")
+    write_csv(table, [row | {"channel": it} for it in panels for row in panels[it]])
+    save_sweeps(picture, panels)
+    print(f"{picture}, .csv: the codes of Table I, on {slots:,} slots where there is no exact sum")
 
 
 def _print_table(path: Path) -> None:

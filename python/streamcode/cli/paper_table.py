@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import literature
-from ..analysis.exact import loss_probability
-from ..analysis.plots import Curve
-from ..analysis.simulation import sweep
+from ..analysis.sweeps import Point, measure
 from ..analysis.verification import verify
 from ..channels import Model
 from ..codes.bounds import rate_bound
@@ -52,16 +50,13 @@ def table_rows() -> list[dict[str, Any]]:
     return rows
 
 
-def table_curves(models: Sequence[Model], slots: int, seed: int) -> list[Curve]:
-    """Exact for the diagonal codes, with their usual matrices, and simulated for the others."""
-    codes, unknown = table_codes("wire"), [None] * len(models)
-    simulated = [code for code in codes.values() if not isinstance(code, Code)]
-    runs = iter(sweep(simulated, models, slots, seed))
-    curves = []
-    for name, code in codes.items():
-        label = f"{name} ({code.a}, {code.b}, {code.tau}), rate {code.rate}"
-        if isinstance(code, Code):
-            curves.append(Curve(label, [loss_probability(code, it) for it in models], unknown))
-        else:
-            curves.append(Curve(label, unknown, next(runs)))
-    return curves
+def table_points(models: Sequence[tuple[Any, Model]], slots: int, seed: int) -> list[Point]:
+    """Only the codes that have no exact sum are simulated."""
+    codes = table_codes("wire")
+    points = [
+        Point(settings, f"{name} ({code.a}, {code.b}, {code.tau}), rate {code.rate}", code, model)
+        for settings, model in models
+        for name, code in codes.items()
+    ]
+    runs = iter(measure([it for it in points if not isinstance(it.code, Code)], slots, seed))
+    return [it if isinstance(it.code, Code) else next(runs) for it in points]

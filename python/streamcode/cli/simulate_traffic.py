@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import link
-from ..analysis.plots import Curve, plot_losses
 from ..analysis.progress import Progress
 from ..analysis.simulation import Simulation, summarize_replay
+from ..analysis.sweeps import Point, Sweep, sweep_rows
 from ..channels import Model, Path, Trace
 from ..interface.link_settings import SenderOptions
 from ..traces.playing import FORMS, as_traffic
 from ..traces.traffic import Traffic
 from . import link_flags
 from . import options as shared
-from .output import delay, print_facts, print_json, print_table, probability, write_csv
+from .output import delay, plot_rows, print_facts, print_json, print_table, probability, write_csv
 from .spec import NO_FEC, parse_schedule
-from .sweep import CHANNEL_KINDS, parse_sweep, without_value
+from .sweep import CHANNEL_KINDS, parse_sweeps, without_values
 
 DEFAULT_SECONDS = 60.0
 OWN_FLAGS = ("traffic_stream", "seconds", "key_file", *link_flags.NAMES, *shared.PATH_FLAGS)
@@ -40,7 +40,7 @@ class Case(NamedTuple):
     """One row of the table."""
 
     point: dict[str, Any]
-    """The swept parameter with its value, or nothing."""
+    """The swept parameters with their values."""
     repair: str
     settings: SenderOptions
     path: Path
@@ -60,7 +60,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    shared.refuse_flags(options, ("slots", "packet_rate", *shared.CODE_FLAGS), "--traffic")
+    shared.refuse_flags(options, ("slots", "exact", "packet_rate", *shared.CODE_FLAGS), "--traffic")
     if options.plot and not options.sweep:
         raise ValueError("--plot draws a sweep. Add one, such as --sweep overhead=0.1,0.25,0.5.")
     options = shared.changed(
@@ -72,25 +72,26 @@ def run(options: argparse.Namespace) -> int:
         shared.refuse_flags(options, ("traffic_stream",), "made-up traffic")
     traffic = as_traffic(options.traffic, options.traffic_stream)
     key = None if options.key_file is None else link.load_key(options.key_file)
-    parameter, values = parse_sweep(options.sweep, SWEPT_KINDS) if options.sweep else ("", [])
-    cases = _cases(options, [{parameter: value} for value in values] or [{}])
+    cases = _cases(options, parse_sweeps(options.sweep, SWEPT_KINDS))
 
-    rows, runs = [], {case.repair: list[Simulation]() for case in cases}
+    rows, points = [], []
     with Progress("simulating", len(cases)) as shown:
         for case in cases:
             replay = _replay(options, traffic, key, case)
             summary = summarize_replay(replay, case.settings.deadline_ms + case.path.delay_ms)
             rows.append(_row(case, replay, summary))
-            runs[case.repair].append(summary)
+            points.append(Point(case.point, case.repair, None, case.path.model, summary))
             shown.advance()
+    common = sweep_rows(Sweep(points, options.seed))
+    for row, more in zip(rows, common, strict=True):
+        row |= {name: more[name] for name in ("mean_gap", "longest_gap", "channel", "seed")}
+        row["channel"] = options.trace or row["channel"]
 
-    facts = _facts(traffic, cases, parameter, options.report)
+    facts = _facts(traffic, cases, options.report)
     if options.csv:
         write_csv(options.csv, rows)
     if options.plot:
-        curves = [Curve(name, [None] * len(values), each) for name, each in runs.items()]
-        title = f"{options.traffic} on {facts['channel']}"
-        plot_losses(options.plot, title, parameter, values, curves, delay_unit="ms")
+        plot_rows(options, common, "ms")
     if options.json:
         print_json(facts | {"seconds": options.seconds, "seed": options.seed, "results": rows})
     else:
@@ -170,13 +171,13 @@ def _for_people(case: Case, row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _facts(traffic: Traffic, cases: Sequence[Case], parameter: str, report: bool) -> dict[str, Any]:
+def _facts(traffic: Traffic, cases: Sequence[Case], report: bool) -> dict[str, Any]:
     model = cases[0].path.model
     path_names = [name.removeprefix("path_") for name in shared.PATH_FLAGS]
     return {
         "traffic": traffic.source,
         "sender": _described([case.settings for case in cases], ["deadline_ms", "bit_rate"]),
-        "channel": without_value(model, parameter) if parameter in CHANNEL_KINDS else str(model),
+        "channel": without_values(model, cases[0].point),
         "path": _described([case.path for case in cases], path_names) or "takes no time",
         "reports": "go back on a path of the same kind" if report else "none",
     }

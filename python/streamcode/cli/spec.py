@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 from .. import literature
 from ..analysis.outcomes import Scheme
+from ..codes import code_file
 from ..codes.code import Code
+from ..codes.convolutional import ConvolutionalCode
 from ..codes.design import design
 from ..codes.schedule import Origin
 from ..link import Schedule, reed_solomon, taps, whole_packets
@@ -83,7 +85,10 @@ def is_spec(text: str) -> bool:
 
 
 def code_file_spec(path: str) -> Spec:
-    return _with_any_deadline(path, Code.load(path))
+    with code_file.loading(path) as content:
+        if code_file.is_convolutional(content):
+            return _with_any_deadline(path, ConvolutionalCode._from_content(content))
+        return _with_any_deadline(path, Code._from_record(code_file.record_in(content)))
 
 
 def _by_numbers(text: str) -> Spec | None:
@@ -99,14 +104,16 @@ def _by_numbers(text: str) -> Spec | None:
     return Spec(name, make, dict(zip(keys, numbers, strict=True)))
 
 
-def _with_any_deadline(name: str, given: Code | Schedule) -> Spec:
+def _with_any_deadline(name: str, given: Scheme) -> Spec:
     """The matrix or the table stays as it is."""
 
-    def make(tau: int) -> Code | Schedule:
+    def make(tau: int) -> Scheme:
         if tau == given.tau:
             return given
         if isinstance(given, Code):
             return Code.from_block_code(given.generator, tau)
+        if isinstance(given, ConvolutionalCode):
+            return ConvolutionalCode.from_generators(given.convolutional_generators, tau)
         return Schedule(given.is_data, given.coefficients, tau)
 
     return Spec(name, make, {"tau": given.tau})

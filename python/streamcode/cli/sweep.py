@@ -1,10 +1,12 @@
-"""The flag --sweep: one parameter, and its values."""
+"""The flag --sweep: parameters, and all combinations of their values."""
 
 from __future__ import annotations
 
 import argparse
+import itertools
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,17 @@ Kinds = Mapping[str, Callable[[str], Any]]
 CHANNEL_KINDS = {name: kind for name, (kind, _) in MODEL_FLAGS.items() if kind in (int, float)}
 
 
-def parse_sweep(text: str, kinds: Kinds) -> tuple[str, list[Any]]:
+def parse_sweeps(texts: Iterable[str] | None, kinds: Kinds) -> list[dict[str, Any]]:
+    """Return the values at each point. With no sweep, there is one point and it has none."""
+    swept = [_parse(text, kinds) for text in texts or []]
+    if len(values := dict(swept)) < len(swept):
+        raise ValueError("--sweep names a parameter twice. Give all its values in one list.")
+    if (count := math.prod(map(len, values.values()))) > MOST_POINTS:
+        raise ValueError(f"The sweeps have {count:,} points, and the limit is {MOST_POINTS:,}.")
+    return [dict(zip(values, it, strict=True)) for it in itertools.product(*values.values())]
+
+
+def _parse(text: str, kinds: Kinds) -> tuple[str, list[Any]]:
     name, _, listed = text.partition("=")
     name = name.replace("-", "_")
     if name not in kinds:
@@ -33,9 +45,10 @@ def parse_sweep(text: str, kinds: Kinds) -> tuple[str, list[Any]]:
         ) from None
 
 
-def without_value(described: object, parameter: str) -> str:
-    """Return the text of a model, with "swept" for the value of that parameter."""
-    return re.sub(rf"\b{parameter}=[^,)]*", f"{parameter} swept", str(described))
+def without_values(model: object, parameters: Iterable[str]) -> str:
+    """Return the text of a model, with "swept" for the values of those parameters."""
+    names = "|".join(CHANNEL_KINDS.keys() & parameters)
+    return re.sub(rf"\b({names})=[^,)]*", r"\1 swept", str(model)) if names else str(model)
 
 
 def _values(listed: str, kind: Callable[[str], Any]) -> list[Any]:

@@ -8,12 +8,11 @@ from dataclasses import asdict
 from typing import Any
 
 from ..analysis.verification import promise_of, verify
-from ..codes.code import Code
 from ..codes.schedule import Schedule
 from ..codes.verification import Verdict
-from .options import add_code_flags, code_flags_given, code_from, flag
+from .options import add_code_flags, code_flags_given, flag, spec_from
 from .output import describe, identify, identify_schedule, print_json
-from .spec import CODE_FORMS, SCHEDULE_FORMS, code_spec, is_spec, parse_schedule
+from .spec import CODE_FORMS, SCHEDULE_FORMS, code_file_spec, code_spec, is_spec, parse_schedule
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,19 +42,24 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> tuple[str, dict[str, Any], Verdict]:
-    if options.code is None and options.schedule is None:
-        code = code_from(options)
+    if options.code is options.schedule is options.code_file is None:
+        code = spec_from(options).build()
         return describe(code), identify(code), verify(code)
-    if others := code_flags_given(options).keys() - {"a", "b"}:
-        what = "a schedule" if options.code is None else "--code"
+    if others := code_flags_given(options).keys() - {"a", "b", "code_file"}:
+        what = "a schedule" if options.schedule else "--code" if options.code else "a code file"
         raise ValueError(f"{flag(min(others))} does not apply to {what}.")
-    if options.code is None:
+    if options.schedule is not None:
         given = parse_schedule(options.schedule)
-        keys = identify_schedule(given)
-    elif isinstance(given := (spec := code_spec(options.code)).build(), Code):
-        return describe(given), identify(given), verify(given, options.a, options.b)
     else:
-        keys = {"construction": spec.name, "tau": given.tau}
+        spec = (
+            code_file_spec(options.code_file) if options.code is None else code_spec(options.code)
+        )
+        given = spec.build()
     a, b = promise_of(given, options.a, options.b)
-    title = given if isinstance(given, Schedule) else describe(given)
-    return f"{title}, against a={a} and b={b}", keys | {"a": a, "b": b}, verify(given, a, b)
+    if isinstance(given, Schedule):
+        title, keys = str(given), identify_schedule(given)
+    else:
+        title, keys = describe(given), identify(given, spec.name)
+    if (a, b) != (keys.get("a"), keys.get("b")):
+        title += f", against a={a} and b={b}"
+    return title, keys | {"a": a, "b": b}, verify(given, a, b)

@@ -58,7 +58,7 @@ class Code:
 
         Packets travel in the clear, so the first k independent columns of G are moved to the
         front. Where the search for `a` would take more than some seconds, `a` is the most that
-        was proved, and a UserWarning says so.
+        was proved. A UserWarning tells of either, and of columns of zeros.
 
         Args:
             G: A k x n galois array of full rank. Plain integers count as GF(2^8). Both k and
@@ -70,14 +70,24 @@ class Code:
         >>> Code.from_block_code(hamming, tau=6)
         <Code custom [7, 4] (a=2, b=3, tau=6), rate 4/7, over GF(2^8)>
         """
-        generator, tau = _as_matrix("generator", G), _checks.integer("tau", tau, 1, MAX_TAU)
+        generator, tau = as_matrix("generator", G), _checks.integer("tau", tau, 1, MAX_TAU)
         k, n = generator.shape
         check_block_size(n, k, tau)
-        reduced, rank = fields.row_reduce(generator)
-        if rank < k:
-            raise ValueError(f"The generator must have full rank, {k}, but has the rank {rank}.")
-        pivots = (fields.integers(reduced) != 0).argmax(axis=1)
-        parity = reduced[:, np.setdiff1d(np.arange(n), pivots)]
+        message, parity = systematic(generator)
+        if not (is_used := fields.integers(generator).any(axis=0)).all():
+            warnings.warn(
+                f"The generator's columns of zeros are sent like any other, so the rate is "
+                f"{Fraction(k, n)}. To leave their slots out, give the other columns to "
+                f"literature.staggered, with slots={np.flatnonzero(is_used).tolist()}.",
+                stacklevel=2,
+            )
+        if message[-1] >= k:
+            warnings.warn(
+                f"The generator's first {k} columns are dependent, so the columns "
+                f"{message.tolist()} are moved to the front, which changes what the code repairs. "
+                "literature.staggered leaves each symbol in its slot.",
+                stacklevel=2,
+            )
         return cls(_shape=_measure(parity, tau), _parity=parity)
 
     @classmethod
@@ -91,7 +101,7 @@ class Code:
     @classmethod
     def _from_generator(cls, G: Any, shape: Shape) -> Code:
         k = shape.k
-        reduced, _ = fields.row_reduce(_as_matrix("generator", G, (k, shape.n)))
+        reduced, _ = fields.row_reduce(as_matrix("generator", G, (k, shape.n)))
         if not np.array_equal(reduced[:, :k], np.eye(k)):
             raise ValueError(
                 f"The first k={k} columns of the generator must be independent, since packets "
@@ -103,16 +113,14 @@ class Code:
     def from_parity_check(cls, H: Any, a: int, b: int, tau: int) -> Code:
         """Make a code from a b x n galois array, as `from_generator` does."""
         shape = Shape.on_the_rate_bound(*check_parameters(a, b, tau))
-        checks = _as_matrix("parity-check matrix", H, (shape.b, shape.n))
+        checks = as_matrix("parity-check matrix", H, (shape.b, shape.n))
         return cls(_shape=shape, _parity=fields.parity_from_checks(checks), _parity_check=checks)
 
     @classmethod
     def load(cls, path: FilePath) -> Code:
         """Read a code file. A damaged one raises ValueError with the cause."""
-        try:
-            return cls._from_record(code_file.read(path))
-        except ValueError as error:
-            raise ValueError(f"Cannot load the code file {path}. {error}") from None
+        with code_file.loading(path) as content:
+            return cls._from_record(code_file.record_in(content))
 
     def save(self, path: FilePath) -> None:
         """Write a code file, which Python and C++ can load."""
@@ -264,6 +272,15 @@ def decoder_code(code: Any) -> Any:
     return native
 
 
+def systematic(generator: Matrix) -> tuple[np.ndarray, Matrix]:
+    """Return the first k independent columns' places, and the others as sums of those."""
+    reduced, rank = fields.row_reduce(generator)
+    if rank < (k := len(generator)):
+        raise ValueError(f"The generator must have full rank, {k}, but has the rank {rank}.")
+    message = (fields.integers(reduced) != 0).argmax(axis=1)
+    return message, reduced[:, np.setdiff1d(np.arange(reduced.shape[1]), message)]
+
+
 def _native_block(parity: Matrix, tau: int) -> Any:
     field: Field = type(parity)
     return _native.BlockCode(fields.native_field(field), fields.integers(parity), tau)
@@ -290,11 +307,11 @@ def _measure(parity: Matrix, tau: int) -> Shape:
     return shape._replace(a=a, b=b)
 
 
-def _as_matrix(name: str, value: Any, shape: tuple[int, int] | None = None) -> Matrix:
+def as_matrix(name: str, value: Any, shape: tuple[int, int] | None = None) -> Matrix:
     if not fields.is_field(type(value)):
         try:
             value = fields.binary_field(8)(value)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise ValueError(
                 f"The {name} must be a galois array, or a table of integers from 0 to 255 for "
                 "GF(2^8)."

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +14,11 @@ from .bounds import MAX_PARITY_SYMBOLS, MAX_TAU, Shape, check_block_size, check_
 
 LIMIT_MIB = 4
 NUMBERS = ("a", "b", "tau", "field_order", "polynomial")
+TO_ENTER_A_MATRIX = (
+    "To enter a generator matrix, make a code file in Python: sc.Code.from_block_code("
+    'numpy.loadtxt("G.csv", int, delimiter=","), tau).save("code.json"). The codes of '
+    "sc.literature.staggered and ConvolutionalCode.from_generators are saved likewise."
+)
 
 
 @dataclass(frozen=True)
@@ -52,10 +59,32 @@ def write(path: FilePath, record: Record) -> None:
     _json_file.write(path, head, "generator", record.generator)
 
 
-def read(path: FilePath) -> Record:
-    content = _json_file.read(path, LIMIT_MIB, (*NUMBERS, "generator"))
-    a, b, tau, order, polynomial = (_json_file.whole(f'"{key}"', content[key]) for key in NUMBERS)
-    check_parameters(a, b, tau)
+@contextlib.contextmanager
+def loading(path: FilePath) -> Iterator[dict[str, Any]]:
+    """Give the file's object, and put the file's name into each ValueError about it."""
+    advice = f" {TO_ENTER_A_MATRIX}"
+    try:
+        content, advice = _json_file.read(path, LIMIT_MIB), ""
+        yield content
+    except ValueError as error:
+        raise ValueError(f"Cannot load the code file {path}. {error}{advice}") from None
+
+
+def numbers_in(content: dict[str, Any], table: str) -> list[int]:
+    """Return the values of NUMBERS, from a file that must also have this table."""
+    _json_file.require(content, (*NUMBERS, table))
+    numbers = [_json_file.whole(f'"{key}"', content[key]) for key in NUMBERS]
+    check_parameters(*numbers[:3])
+    return numbers
+
+
+def record_in(content: dict[str, Any]) -> Record:
+    if is_convolutional(content):
+        raise ValueError(
+            "It holds a convolutional code, which carries no bytes. To analyse it, use "
+            "literature.ConvolutionalCode.load."
+        )
+    a, b, tau, order, polynomial = numbers_in(content, "generator")
     k = _json_file.whole('"k"', content.get("k", tau - a + 1), MAX_TAU)
     n = _json_file.whole('"n"', content.get("n", k + b), MAX_TAU + MAX_PARITY_SYMBOLS)
     check_block_size(n, k, tau)
@@ -70,6 +99,10 @@ def read(path: FilePath) -> Record:
     systematic = all(row[:k] == [i == j for j in range(k)] for i, row in enumerate(plain.generator))
     intact = isinstance(name, str) and systematic and content.get("seal") == named.seal()
     return named if intact else plain
+
+
+def is_convolutional(content: dict[str, Any]) -> bool:
+    return "generators" in content and "generator" not in content
 
 
 def _table(rows: Any, k: int, n: int, order: int) -> list[list[int]]:

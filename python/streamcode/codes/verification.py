@@ -24,6 +24,9 @@ class Verdict:
     def __bool__(self) -> bool:
         return self.counterexample is None
 
+    def __repr__(self) -> str:
+        return f"<Verdict: {self}>"
+
     def __str__(self) -> str:
         if self.counterexample is not None:
             return (
@@ -38,13 +41,13 @@ class Verdict:
         )
 
 
-def verify_code(code: Code) -> Verdict:
+def verify_code(code: Code, a: int, b: int) -> Verdict:
     """Check the paper's conditions B1, B2, R1 and R2 on a code's matrix."""
     most_work = conditions.EXHAUSTIVE_WORK / fields.cost_of_product(code.field)
-    shape = code._shape
+    shape = code._shape._replace(a=a, b=b)
     samples, patterns = None, conditions.pattern_count(shape)
-    if conditions.search_work(shape, code.a) > most_work:
-        affordable = int(min(200_000, most_work / (code.a**2 * (code.n - code.k))))
+    if conditions.search_work(shape, a) > most_work:
+        affordable = int(min(200_000, most_work / (a**2 * (code.n - code.k))))
         samples = max(1, affordable // code.k)
         patterns = code.k * (1 + samples)
     failure = next(conditions.failures(code._block, shape, samples), (None, None))

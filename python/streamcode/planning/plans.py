@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import _checks
 from ..analysis.cyclic import is_cyclic
@@ -24,6 +24,19 @@ from .search import ROUND, Search, rank
 from .slot_judges import CycleJudge, SampleJudge, SlotJudge, SumJudge, TraceJudge
 
 LARGEST_EXACT_TAU = 12
+SHOWN_CANDIDATES = 5
+
+T = TypeVar("T")
+
+
+class Ranking(list[T]):
+    """A list of which a notebook shows only the top."""
+
+    def __repr__(self) -> str:
+        lines = list(map(repr, self[:SHOWN_CANDIDATES]))
+        if len(self) > SHOWN_CANDIDATES:
+            lines.append(f"... and {len(self) - SHOWN_CANDIDATES} more")
+        return "[" + ",\n ".join(lines) + "]"
 
 
 @dataclass(frozen=True)
@@ -79,7 +92,7 @@ def plan(
     """
     tau = _checks.integer("tau", tau, 1, bounds.MAX_TAU)
     goal = Goal.in_slots(tau, min_rate, target_loss)
-    return [
+    return Ranking(
         Candidate(
             it.candidate,
             it.loss,
@@ -89,7 +102,7 @@ def plan(
             it.mean_delay,
         )
         for it in Question(model, tau, goal, slots, seed, progress).codes()
-    ]
+    )
 
 
 def plan_schedules(
@@ -119,10 +132,10 @@ def plan_schedules(
     goal = Goal.in_slots(tau, min_rate, target_loss)
     if not (ranking := Question(model, tau, goal, slots, seed, progress).schedules()):
         raise ValueError(f"No schedule has a rate of {min_rate} or more. The highest is 254/255.")
-    return [
+    return Ranking(
         ScheduleCandidate(it.candidate, it.loss, it.interval, it.mean_delay, not goal.is_missed(it))
         for it in ranking
-    ]
+    )
 
 
 @dataclass(frozen=True)

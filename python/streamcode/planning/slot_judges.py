@@ -11,7 +11,7 @@ import numpy as np
 
 from ..analysis.cyclic import long_run
 from ..analysis.exact import loss_probability
-from ..analysis.outcomes import Scheme, Stretch, draw, packets_in
+from ..analysis.outcomes import Scheme, Stretch, draw, outcomes, packets_in
 from ..analysis.parallel import run_all
 from ..analysis.simulation import Tally, batches_for, run, summarize, tally
 from ..channels import Model, Trace
@@ -87,10 +87,9 @@ class SampleJudge(SlotJudge):
         return super().score(candidates, advance)
 
     def measure(self, scheme: Scheme, advance: Advance = lambda _: None) -> Score:
+        found = outcomes(scheme, self._kept or self._draw(), self.slots)
         batches = batches_for(scheme, self.slots)
-        counts = tally(
-            scheme, self._kept or self._draw(), self.slots, batches, lambda _: advance(0)
-        )
+        counts = tally(scheme, found, self.slots, batches, lambda _: advance(0))
         return replace(_score(scheme, counts, self.slots), is_strict=True)
 
     def confirm(self, rivals: Sequence[Score]) -> Score:
@@ -116,8 +115,8 @@ class TraceJudge(SlotJudge):
 
     def measure(self, scheme: Scheme, advance: Advance = lambda _: None) -> Score:
         slots = len(self._trace)
-        channel = draw(self._trace, slots, 0)
-        counts = tally(scheme, channel, slots, 2 * self._half, lambda _: advance(0))
+        found = outcomes(scheme, draw(self._trace, slots, 0), slots)
+        counts = tally(scheme, found, slots, 2 * self._half, lambda _: advance(0))
         self._tallies[scheme] = counts
         return replace(_score(scheme, counts, slots), interval=None)
 
