@@ -56,8 +56,8 @@ def plot_sweep(results: Any, axes: Any, x: str | None = None, y: str = "loss") -
     others = [key for key in columns[: columns.index("code")] if key not in (x, "channel_loss")]
     curves: dict[str, list[Row]] = {}
     for row in rows:
-        name = ", ".join([str(row["code"]), *(f"{key}={row[key]}".removesuffix(".0") for key in others)])
-        curves.setdefault(name, []).append(row)
+        values = (f"{key}={row[key]}".removesuffix(".0") for key in others)
+        curves.setdefault(", ".join([str(row["code"]), *values]), []).append(row)
     looks = zip(itertools.cycle((*COLOURS, "black")), itertools.cycle(MARKERS + "X<>"))
     unused = itertools.islice(looks, len(axes.get_legend_handles_labels()[0]), None)
     for (name, curve), (colour, marker) in zip(curves.items(), unused, strict=False):
