@@ -24,7 +24,7 @@ void butterflies(const float* in,
 } // namespace
 
 carrier_search::carrier_search(double samples_per_bit, double max_offset)
-    : d_max_offset(max_offset), d_places{ 0 }
+    : d_bit(samples_per_bit), d_max_offset(max_offset), d_places{ 0 }
 {
     while (d_size < 100 * samples_per_bit)
         d_size *= 2;
@@ -72,6 +72,23 @@ void carrier_search::measure(const sample* samples)
     }
 }
 
+// Carriers half the sample rate apart have the same line. The one that is there keeps it
+// when the samples of each bit's time are summed first.
+double carrier_search::unalias(const sample* samples, double carrier) const
+{
+    const phasor step = turn(-carrier);
+    phasor mixer = 1, even, odd, own, other;
+    for (size_t i = 0; i < d_size; i++, mixer = times(mixer, step)) {
+        (i % 2 ? odd : even) += times(phasor(samples[i]), mixer);
+        if ((i + 1) % d_bit == 0) {
+            own += times(even + odd, even + odd), other += times(even - odd, even - odd);
+            even = odd = 0;
+        }
+    }
+    return size_of(other) > size_of(own) ? carrier - std::copysign(0.5, carrier)
+                                         : carrier;
+}
+
 std::optional<double> carrier_search::find(const sample* samples, double tuned)
 {
     measure(samples);
@@ -82,32 +99,27 @@ std::optional<double> carrier_search::find(const sample* samples, double tuned)
     // Noise passes either threshold about once in 100,000 windows.
     const float single = std::log(2.f * range) + 11.5f;
     for (const auto& [spectrum, threshold] :
-         { std::pair(d_power.data(), single),
-           { d_average.data(), 1.4f + single / 10 } }) {
-        long best = 0;
-        float peak = 0;
-        for (long step = -range; step <= range; step++)
-            if (spectrum[step & mask] > threshold && spectrum[step & mask] > peak)
-                peak = spectrum[(best = step) & mask];
-        if (peak == 0)
-            continue;
-        const float here = spectrum[std::lround(tuned * steps) & mask];
-        std::fill(d_average.begin(), d_average.end(), 1);
-
-        // Carriers half the sample rate apart have the same line. The step of the phase
-        // from one sample to the next tells them apart.
-        double found = double(best) / steps;
-        if (0.5 - std::abs(found) <= d_max_offset) {
-            phasor step = 0;
-            for (size_t i = 1; i < d_size; i++)
-                step += times(samples[i], std::conj(samples[i - 1]));
-            if ((step * turn(-found)).real() < 0)
-                found -= std::copysign(0.5, found);
+         { std::pair(d_power.data(), single), { d_average.data(), 1.4f + single / 10 } })
+        for (int tries = 0; tries < 4; tries++) {
+            long best = 0;
+            float peak = threshold;
+            for (long step = -range; step <= range; step++)
+                if (spectrum[step & mask] > peak)
+                    peak = spectrum[(best = step) & mask];
+            if (peak == threshold)
+                break;
+            const double found = unalias(samples, double(best) / steps);
+            if (std::abs(found) < d_max_offset + 2.0 / steps) {
+                const bool is_better =
+                    peak > 2 * spectrum[std::lround(tuned * steps) & mask];
+                std::fill(d_average.begin(), d_average.end(), 1);
+                if (is_better || std::abs(found - tuned) > 0.25)
+                    return found;
+                return std::nullopt;
+            }
+            for (long step = best - 8; step <= best + 8; step++) // a neighbour's line
+                spectrum[step & mask] = 0;
         }
-        if (peak > 2 * here || std::abs(found - tuned) > 0.25)
-            return found;
-        break;
-    }
     return std::nullopt;
 }
 

@@ -24,8 +24,9 @@ public:
 
 private:
     void measure(const sample* samples);
+    double unalias(const sample* samples, double carrier) const;
 
-    size_t d_size = 1;
+    size_t d_size = 1, d_bit; //!< the samples of the window, and of a bit
     double d_max_offset;
     std::vector<float> d_cosines, d_sines; //!< for each stage of the FFT in turn
     std::vector<unsigned> d_places;        //!< where the FFT leaves each bin

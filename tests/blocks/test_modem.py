@@ -142,6 +142,15 @@ def test_a_weak_carrier_is_found_in_a_wide_range():
     assert errors(soft, bits, LAG, 1)[2000:].mean() < theory(4)
 
 
+@pytest.mark.parametrize(("samples_a_bit", "apart", "level"), [(4, 1.7, 1.2), (40, 5, 30)])
+def test_a_stronger_station_outside_the_range_is_ignored(samples_a_bit, apart, level):
+    bits = random_bits(4000)
+    wanted, other = (modulated(each, 1, samples_a_bit) for each in (bits, random_bits(4000, 1)))
+    cycles = np.arange(len(wanted)) / samples_a_bit
+    samples = turned(wanted, 0.1 * cycles) + level * turned(other, (0.1 + apart) * cycles)
+    assert not errors(through(samples, sc.dbpsk_demod(1, samples_a_bit)), bits)[300:].any()
+
+
 def test_bursts_are_caught_by_their_preambles_each_on_its_own_carrier():
     rng, bits = np.random.default_rng(0), random_bits(200)
     fine, parts = modulated(np.r_[PREAMBLE, bits], 1, 16), []
