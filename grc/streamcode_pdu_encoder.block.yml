@@ -78,7 +78,7 @@ documentation: |-
     MTU: packets that would make a larger frame are dropped, counted and logged. 0 is no limit.
     Checksum: a CRC-32 on each frame. Turn it off only if the link has its own.
 
-    Code, Idle and MTU can follow sliders. Before a new code, the last packets get their fillers. A filler has the metadata of the latest packet, less tx_time.
+    Code, Idle and MTU can follow sliders. Before a new code, the last packets get their fillers. A filler has the metadata of the latest packet, less tx_time, tx_command and tx_freq.
 
     flush: any message sends the fillers at once. So does the end of the input.
     stats: a dictionary of counters, within 100 ms of any change.

@@ -4,9 +4,11 @@ import zlib
 
 import numpy as np
 import pytest
+from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
 from helpers.air import bits_of
-from helpers.pdu_air import ACCESS_CODE, RATE, air_of, heard, timed
+from helpers.flowgraph import Sink
+from helpers.pdu_air import ACCESS_CODE, RATE, air_of, heard, on_air, timed
 from helpers.support import payloads
 
 SENT = payloads(12, (0, 1, 30, 200))
@@ -73,3 +75,39 @@ def test_noise_alone_gives_nothing():
     deframer = sc.pdu_deframer(soft=True)
     assert heard(deframer, np.random.default_rng(0).normal(size=10**6)).messages == []
     assert deframer.stats() == sc.PduDeframerStats()
+
+
+def dbpsk_samples(sent, **options):
+    """Return the samples, and where each burst after the first begins."""
+    framer, modulator = sc.pdu_framer(RATE, **options), sc.dbpsk_mod(RATE, 4 * RATE)
+    sink = on_air(framer, timed(sent, 0, 10), modulator, sink=blocks.vector_sink_c())
+    return np.array(sink.data()), [t.offset for t in sink.tags() if str(t.key) == "tx_sob"][1:]
+
+
+def lost_in_noise(sent, samples, esn0_db):
+    air = sc.radio_channel(4 * RATE, RATE, esn0_db, offset_hz=0.4 * RATE, clock_ppm=50)
+    graph, deframer, sink = gr.top_block(), sc.pdu_deframer(soft=True), Sink()
+    graph.connect(blocks.vector_source_c(samples), air, sc.dbpsk_demod(RATE, 4 * RATE), deframer)
+    graph.msg_connect(deframer, "out", sink, "in")
+    graph.run()
+    return len(set(sent) - set(sink.payloads)), len(sent) - len(sink.payloads)
+
+
+@pytest.mark.parametrize(("inner_code", "esn0_db"), [(True, 4.5), (False, 10.8)])
+def test_through_the_modem_at_most_one_in_100_is_lost(inner_code, esn0_db):
+    sent = payloads(200, (200,))
+    lost, _ = lost_in_noise(sent, dbpsk_samples(sent, inner_code=inner_code)[0], esn0_db)
+    assert lost <= 2
+
+
+def test_few_of_the_losses_are_frames_that_were_not_found():
+    sent = payloads(150, (200,))
+    lost, unfound = lost_in_noise(sent, dbpsk_samples(sent, inner_code=True)[0], 2)
+    assert lost >= max(10, 10 * unfound)
+
+
+def test_bursts_with_noise_between_them_are_heard_from_the_first():
+    sent, rng = payloads(100, (40,)), np.random.default_rng(0)
+    bursts = np.split(*dbpsk_samples(sent, inner_code=True, bursts=True))
+    samples = np.concatenate([np.pad(each, (rng.integers(8000), 0)) for each in bursts])
+    assert lost_in_noise(sent, samples, 6) == (0, 0)

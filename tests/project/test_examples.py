@@ -27,8 +27,8 @@ def folder(tmp_path_factory):
     """Holds the Python that grcc makes of every flowgraph."""
     folder, files = tmp_path_factory.mktemp("examples"), sorted(EXAMPLES.glob("grc/*.grc"))
     tested = """file_stream live_video loopback_test pdu_loopback radio_link
-        radio_udp tutorial_1_erasures tutorial_2_modem two_radios udp_receiver udp_sender
-        voice_link"""
+        tutorial_1_erasures tutorial_2_modem two_radios udp_radio_rx udp_radio_tx udp_receiver
+        udp_sender voice_link"""
     assert [file.stem for file in files] == tested.split()
     assert not any("epy_" in file.read_text() for file in files)
     assert "could not be made" not in compile_flowgraphs(folder, *files).stdout
@@ -199,30 +199,38 @@ seen["sink"] = graph.sink.stats()
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
-def test_ffmpeg_passes_through_the_radio(folder):
-    ffmpeg, ports = ["ffmpeg", "-nostdin", "-v", "error"], (free_port(), free_port())
-    sound = ["-f", "lavfi", "-i", "anoisesrc=d=2:r=8000:seed=1", "-c:a", "pcm_mulaw", "-f", "mulaw"]
-    send = [*ffmpeg, "-re", *sound, f"udp://127.0.0.1:{ports[0]}?pkt_size=200"]
-    url = f"udp://127.0.0.1:{ports[1]}?localaddr=127.0.0.1"
-    raw = ["-f", "mulaw", "-ar", "8000", "-probesize", "32", "-i", url]
-    receive = [*ffmpeg, *raw, "-c", "copy", "-t", "1.5", "-f", "mulaw", "heard.ul"]
+def test_video_passes_from_the_transmitter_to_the_receiver(folder):
+    ffmpeg, (inlet, air) = ["ffmpeg", "-nostdin", "-v", "error"], (free_port(), free_port())
+    video = ["-f", "lavfi", "-i", "testsrc=d=2:s=160x120:r=5", "-b:v", "10k", "-f", "mpegts"]
+    run(folder, *ffmpeg, *video, "sent.ts")
+    send = [*ffmpeg, "-re", *video, f"udp://127.0.0.1:{inlet}"]
+    radio = {"bit_rate": 200_000, "samp_rate": 800_000, "air_port": air}
+    flags = [
+        f"--{name.replace('_', '-')}={value}"
+        for name, value in {**radio, "listen_port": inlet, "deadline_ms": 3000}.items()
+    ]
     steps = f"""
-import subprocess
-with subprocess.Popen({receive}) as receiver:
+import subprocess, sys
+with subprocess.Popen([sys.executable, "udp_radio_tx.py", *{flags}]) as transmitter:
     try:
-        until(lambda: ": 0100007F:{ports[1]:04X}" in open("/proc/net/udp").read())
+        until(lambda: graph.demodulator.snr_db() > 5)
         subprocess.run({send}, check=True)
-        until(lambda: receiver.poll() is not None)
+        heard = b""
+        while len(heard) < {(folder / "sent.ts").stat().st_size}:
+            heard += player.recv(2000)
     finally:
-        receiver.kill()
-seen["receiver"] = graph.receiver.stats()
+        transmitter.kill()
+seen.update(is_whole=heard == open("sent.ts", "rb").read(), hz=graph.demodulator.offset_hz())
 """
-    setup = "graph.set_deadline_ms(2000)\ngraph.set_ebn0_db(26)\ngraph.set_doppler_hz(20)"
-    seen = operate(folder, "radio_udp", steps, setup, listen_port=ports[0], to_port=ports[1])
-    run(folder, *ffmpeg, *sound, "spoken.ul")
-    heard = (folder / "heard.ul").read_bytes()
-    assert len(heard) >= 12_000 and (folder / "spoken.ul").read_bytes().startswith(heard)
-    assert seen["receiver"]["recovered"] > 0
+    to_port = free_port()
+    setup = f"""
+import socket
+player = socket.socket(type=socket.SOCK_DGRAM)
+player.bind(("127.0.0.1", {to_port}))
+player.settimeout({PATIENCE})
+"""
+    seen = operate(folder, "udp_radio_rx", steps, setup, to_port=to_port, **radio)
+    assert seen == {"is_whole": True, "hz": pytest.approx(40_000, abs=500)}
 
 
 def test_two_radios_carry_data_and_reports_both_ways(folder):

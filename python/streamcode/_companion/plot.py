@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pmt
 from gnuradio import gr
 
+from .._air_time import air_ms
 from ..blocks.base import STATS, STATS_PERIOD_MS, SYSTEM, Block
 from ..blocks.clock import STAMP, clock_ms
 from ..blocks.link import link_monitor
@@ -197,8 +198,8 @@ class AirRecorder(Recorder):
 
     def _add_shares(self, now_ms: float, time_s: float) -> None:
         self._data.hold_until(now_ms - 2 * STATS_PERIOD_MS)  # an idle sender publishes nothing
-        busy = min(100, 800 * self._busy.per_second() / self.bit_rate)
-        data = min(busy, 800 * self._data.per_second() / self.bit_rate)
+        busy = min(100, air_ms(self._busy.per_second(), self.bit_rate) / 10)
+        data = min(busy, air_ms(self._data.per_second(), self.bit_rate) / 10)
         for name, share in ("data", data), ("repair", busy - data), ("idle", 100 - busy):
             self._add(name, time_s, share)
 

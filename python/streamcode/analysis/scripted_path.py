@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from .._air_time import air_ms
 from ..channels import Trace
 from ..channels.path import Carrier, Path
 
@@ -20,11 +21,10 @@ class ScriptedPath(Path):
     def _start(self, seed: int) -> Carrier:
         carry, erases = super()._start(seed), self.erases
         delay_ms, cost = self.delay_ms, self.frame_cost
-        half_byte_ms = 4000 / (self.bit_rate or math.inf)
 
         def arrival_of(size: int, now_ms: float) -> float:
             arrival_ms = carry(size, now_ms)
-            middle_ms = arrival_ms - delay_ms - (size + cost) * half_byte_ms
+            middle_ms = arrival_ms - delay_ms - air_ms(size + cost, self.bit_rate) / 2
             return math.inf if arrival_ms == math.inf or erases(size, middle_ms) else arrival_ms
 
         return arrival_of

@@ -11,6 +11,7 @@ from typing import Any
 import pmt
 
 from .. import _checks
+from .._air_time import air_ms
 from .._text import FilePath
 from ..blocks.base import MALFORMED, NO_PDU, Pdu, PduBlock
 from ..blocks.clock import SilenceTimer
@@ -275,7 +276,7 @@ class pdu_erasure_channel(ChannelBlock, PduBlock):
             self._stats.overflowed += 1
         else:
             on_air = len(message.data) + path.frame_cost
-            self._free_ms = begin_ms + on_air * 8000 / (path.bit_rate or math.inf)
+            self._free_ms = begin_ms + air_ms(on_air, path.bit_rate)
             self._sent_ms = (begin_ms + self._free_ms) / 2
             if not self._erases_next_slot():
                 arrival_ms = self._free_ms + path.delay_ms + path.jitter_ms * next(self._jitter)

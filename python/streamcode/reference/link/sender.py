@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ... import _checks
+from ..._air_time import air_bytes_in
 from ..._notices import Sink
 from ...interface.link_records import SenderStats
 from ...interface.link_settings import SenderBase, SenderOptions, made_from
@@ -140,7 +141,7 @@ class Sender(SenderBase):
         out, outlet, queue = self._out, self._out.outlet, self._queue
         while queue and len(outlet.made) <= (queue[0].length <= outlet.spare_bytes()):
             if self._options.pack and self.bit_rate and not outlet.made:
-                longest = LONGEST_PACKED_FRAME * self.deadline_ms * self.bit_rate / 8000
+                longest = air_bytes_in(LONGEST_PACKED_FRAME * self.deadline_ms, self.bit_rate)
                 waiting = sum(each.frames * each.length for each in queue)
                 outlet.packed_length = min(waiting, self.mtu, longest)
             first = queue[0]
