@@ -20,30 +20,33 @@ def codec(native: Native) -> Table:
     yield ["What", "Beside", "Target", *(f"{size:,} B" for size in SIZES)]
     kernels = [name.split()[-1] for name in runs[0] if name.startswith("isal A")]
     for what, ours, beside, theirs, target in (
-        *(
-            (f"Encoder, A, `{name}`", f"kernel {name}", "ISA-L, likewise", f"isal A {name}", 1.25)
-            for name in (kernels if len(kernels) > 1 else [])
-        ),
         ("Encoder, A", "encoder A", "ISA-L", "isal A", 1.25),
         ("Encoder, C", "encoder C", "ISA-L", "isal C", 1.6),
-        ("Encoder, C", "encoder C", "ISA-L, told of the zeros", "isal split", None),
-        ("Encoder, C with its products left out", "no products", "ISA-L", "isal C", None),
+        ("Encoder, C", "encoder C", "ISA-L, told of the zeros", "isal split", 1.25),
         ("Decoder, bursts, A", "bursts A", "ISA-L", "isal bursts", 1),
+        *(
+            (f"{what}, `{name}`", f"{ours} {name}", "ISA-L, likewise", f"{theirs} {name}", target)
+            for name in (kernels if len(kernels) > 1 else [])
+            for what, ours, theirs, target in (
+                ("Encoder, A", "kernel", "isal A", 1.25),
+                ("Decoder, bursts, A", "kernel bursts", "isal bursts", None),
+            )
+        ),
+        ("Encoder, C with its products left out", "no products", "ISA-L", "isal C", None),
         ("Decoder, no loss, A", "no loss A", "our encoder", "encoder A", 1),
         ("Decoder, no loss, C", "no loss C", "our encoder", "encoder C", 1),
         ("Decoder, bursts, A", "bursts A", "our encoder", "encoder A", 0.4),
         ("Decoder, bursts, C", "bursts C", "our encoder", "encoder C", 0.4),
-        ("Framed encoder with checksum, A", "framed", "our encoder", "encoder A", 0.45),
+        ("Framed encoder with checksum, A", "framed", "our encoder", "encoder A", 0.5),
+        ("Its checksum alone", "checksum", "our encoder", "encoder A", None),
         ("Portable kernel, A", "kernel portable", "our encoder", "encoder A", None),
         ("Floor: copy in and out", "floor", "our encoder", "encoder A", None),
     ):
         cells = []
-        for size, times in zip(SIZES, runs, strict=True):
+        for times in runs:
             own, other = best(times, ours), best(times, theirs)
-            goal = None if ours == "framed" and size != 1200 else target
-            cells.append(f"{ratio(other / own, goal)}, {own:,.0f} ns" if own and other else "-")
-        goal_text = f"{target}x" + (" at 1,200 B" if ours == "framed" else "") if target else "-"
-        yield [what, beside, goal_text, *cells]
+            cells.append(f"{ratio(other / own, target)}, {own:,.0f} ns" if own and other else "-")
+        yield [what, beside, f"{target}x" if target else "-", *cells]
 
 
 def blocks(native: Native) -> Table:
@@ -51,7 +54,7 @@ def blocks(native: Native) -> Table:
     for chain, beside, target, measure in (
         ("Link sender, channel, receiver", "three `pdu_set`", 0.8, flowgraphs.link_seconds),
         ("PDU encoder, channel, decoder", "three `pdu_set`", 0.8, flowgraphs.pdu_seconds),
-        ("Stream encoder, channel, decoder", "three `copy`", 0.9, flowgraphs.stream_seconds),
+        ("Stream encoder, channel, decoder", "three `copy`", 1, flowgraphs.stream_seconds),
     ):
         ours, stock = measure()
         yield [chain, beside, f"{target}x", ratio(stock / ours, target), f"{1 / ours:,.0f}"]

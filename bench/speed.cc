@@ -3,6 +3,7 @@
 #include "diagonal/headerless.h"
 #include "isal_peer.h"
 #include "measure.h"
+#include "wire/frame.h"
 #include <gnuradio/streamcode/encoder.h>
 
 namespace gr::streamcode::bench {
@@ -74,6 +75,9 @@ public:
         d_race.enter("framed encoder", [this, e](size_t i) {
             e->encode(packet(i), d_bytes, d_out.data() + i % cycle * d_framed_bytes);
         });
+        d_race.enter("checksum", [this](size_t i) {
+            write_checksum(d_out.data() + i % cycle * d_framed_bytes, d_framed_bytes);
+        });
     }
 
     //! The least that an encoder can do: copy the packet in, and copy a frame out.
@@ -132,6 +136,8 @@ json measure_speed(const std::string& isal,
             "kernel " + name, dense, dense, bytes, kernel);
         if (variant.empty())
             continue;
+        c.enter_decoder<headerless_decoder>(
+            "kernel bursts " + name, dense, dense.b(), dense, bytes, kernel);
         c.enter_encoder<isal_encoder>(
             "isal A " + name, dense, isal, variant, dense, bytes);
         c.enter_encoder<isal_encoder>(

@@ -1,14 +1,12 @@
 #include "diagonal/diagonal_decoder.h"
 
-#include <algorithm>
-#include <utility>
-
 namespace gr::streamcode {
 
 diagonal_decoder::diagonal_decoder(const code& c, recipe_cache& recipes)
     : d_k(c.k()),
       d_n(c.n()),
       d_span(c.k() + c.tau()),
+      d_short(std::max(d_n, d_span) <= 64),
       d_recipes(recipes),
       d_frames(c, d_span),
       d_slots(d_span)
@@ -18,88 +16,73 @@ diagonal_decoder::diagonal_decoder(const code& c, recipe_cache& recipes)
         if (coordinate >= d_k)
             d_parity_coordinates.set(coordinate);
     }
+    for (size_t slot = 0; slot < d_slots.size(); slot++) {
+        d_slots[slot].pieces = d_frames.diagonal(slot);
+        d_slots[slot + 1].before = &d_slots[slot];
+    }
     reset();
 }
 
 void diagonal_decoder::reset()
 {
     d_clock = -1;
+    d_oldest = -d_span;
     d_last_gap = -d_n;
     d_received = {};
     for (int64_t slot = oldest(); slot < 0; slot++) {
         d_frames.put_block(slot, nullptr, 0, 0);
         d_slots[slot].recovered = {};
-        word_of(slot) |= uint64_t{ 1 } << (slot & 63);
+        d_received.set(slot - oldest());
     }
 }
 
-void diagonal_decoder::advance_to(int64_t newest)
+void diagonal_decoder::skip_to(int64_t slot)
 {
-    if (newest > d_clock + 1 || !received(d_clock))
-        d_last_gap = newest - 1;
-    if (newest - d_clock > d_span) {
-        d_received = {};
-        d_clock = newest - d_span;
-    }
-    while (d_clock < newest) {
-        slot_state& s = d_slots[++d_clock];
-        s.known_symbols = 0;
-        s.recovered = {};
-        word_of(d_clock + 512) = 0;
-    }
+    const int64_t never_kept = std::max<int64_t>(0, slot - d_clock - d_span);
+    d_clock += never_kept;
+    d_oldest += never_kept;
+    while (d_clock < slot)
+        open_next();
 }
 
-void diagonal_decoder::store(int64_t slot,
-                             const uint8_t* block,
-                             size_t bytes,
-                             size_t piece_bytes,
-                             const uint8_t* parity,
-                             size_t parity_piece_bytes)
-{
-    // First, so that a frame for which there is no memory stays erased.
-    d_frames.fit_stride(slot, std::max(piece_bytes, parity_piece_bytes));
-    slot_state& s = d_slots[slot];
-    word_of(slot) |= uint64_t{ 1 } << (slot & 63);
-    if (std::exchange(s.known_symbols, d_k) < d_k)
-        d_frames.put_block(slot, block, bytes, piece_bytes);
-    // Parity protects the n - 1 slots before it. If all of them arrived, nobody reads it.
-    if (slot - d_last_gap < d_n)
-        d_frames.put_parity(slot, parity, parity_piece_bytes);
-}
-
+//! With one word, the masks stay in registers.
+template <int Words>
 bool diagonal_decoder::rebuild(int64_t slot)
 {
     // Symbol 0 lies on the newest diagonal, so a block that must wait is found out first.
-    for (int& symbol = d_slots[slot].known_symbols; symbol < d_k; symbol++) {
-        const diagonal_mask& recovered = d_slots[slot - symbol].recovered;
-        if (recovered.test(symbol))
+    slot_state& own = d_slots[slot];
+    const int place = slot - d_oldest;
+    int symbol = own.known_symbols;
+    for (slot_state* d = &d_slots[slot - symbol]; symbol < d_k; symbol++, d = d->before) {
+        if (d->recovered.test<Words>(symbol))
             continue;
-        solve(slot - symbol);
-        if (!recovered.test(symbol))
-            return false;
+        solve<Words>(*d, d_received.without_first<Words>(place - symbol));
+        if (!d->recovered.test<Words>(symbol))
+            break;
     }
-    return true;
+    own.known_symbols = symbol;
+    return symbol == d_k;
 }
 
-void diagonal_decoder::solve(int64_t diagonal)
+//! \p known has the slots that were received, from the first of the diagonal on.
+template <int Words>
+inline void diagonal_decoder::solve(slot_state& diagonal, diagonal_mask known)
 {
-    diagonal_mask& recovered = d_slots[diagonal].recovered;
-    diagonal_mask known = recovered;
     uint64_t any_parity = 0;
-    const int shift = diagonal & 63;
-    for (int i = 0; 64 * i < d_n; i++) {
-        const uint64_t low = word_of(diagonal + 64 * i),
-                       high = word_of(diagonal + 64 * i + 64);
-        known.words[i] |=
-            (low >> shift | high << 1 << (63 - shift)) & d_coordinates.words[i];
+    for (int i = 0; i < Words; i++) {
         any_parity |= known.words[i] & d_parity_coordinates.words[i];
+        known.words[i] &= d_coordinates.words[i];
+        known.words[i] |= diagonal.recovered.words[i];
     }
     if (!any_parity)
         return;
-    const recipe& r = d_recipes.find(known);
-    uint8_t* const* pieces = d_frames.diagonal(diagonal);
-    r.matrix.multiply(pieces, pieces, d_frames.stride());
-    recovered |= r.determined;
+    const recipe& r = d_recipes.find<Words>(known);
+    for (int i = 0; i < Words; i++)
+        diagonal.recovered.words[i] |= r.determined.words[i];
+    r.matrix.multiply(diagonal.pieces, diagonal.pieces, d_frames.stride());
 }
+
+template bool diagonal_decoder::rebuild<1>(int64_t);
+template bool diagonal_decoder::rebuild<diagonal_mask::most_words>(int64_t);
 
 } // namespace gr::streamcode

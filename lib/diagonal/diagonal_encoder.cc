@@ -22,6 +22,36 @@ diagonal_encoder::diagonal_encoder(const code& c, const gf::kernel& kernel)
     widen_lines(1);
 }
 
+//! A piece that would reach past an end of the bytes is moved to lie within them. So a
+//! payload needs no padded copy, which the kernel would have to wait for.
+void diagonal_encoder::set_cut(size_t prefix_bytes, size_t bytes, size_t width)
+{
+    d_cut = { prefix_bytes, bytes, width };
+    for (size_t piece = 0; piece < d_lines.columns; piece++)
+        d_lines.start[piece] =
+            std::min(std::max(piece * width, prefix_bytes) - prefix_bytes, bytes - width);
+}
+
+//! Puts right the pieces that were moved, which have just entered their lines.
+void diagonal_encoder::mend_ends(const block& b)
+{
+    const size_t width = b.piece_bytes, prefix = b.prefix_bytes;
+    const auto newest = [&](size_t line) {
+        const uint32_t oldest = d_lines.oldest[line];
+        return d_lines.memory - d_lines.stride +
+               (oldest == d_lines.first[line] ? d_lines.end[line] : oldest);
+    };
+    if (prefix > 0) {
+        std::memcpy(newest(0), b.prefix, prefix);
+        std::memcpy(newest(0) + prefix, b.payload, width - prefix);
+    }
+    const size_t bytes = prefix + b.payload_bytes;
+    for (size_t piece = d_lines.columns; piece * width > bytes;) {
+        const size_t start = std::min(--piece * width, bytes);
+        copy_padded(newest(piece), width, b.payload + start - prefix, bytes - start);
+    }
+}
+
 void diagonal_encoder::encode_padded(const block& b,
                                      size_t parity_piece_bytes,
                                      uint8_t* out)
@@ -51,7 +81,7 @@ void diagonal_encoder::encode_padded(const block& b,
     // parity.
     uint8_t* parity = out + b.payload_bytes;
     uint8_t* made = width == parity_piece_bytes ? parity : d_wide_parity.data();
-    shift(padded, padded, made, width);
+    shift({ 0, pieces * width, width }, padded, padded, made);
     for (size_t piece = 0; made != parity && piece < d_lines.count - pieces; piece++)
         std::memcpy(parity + piece * parity_piece_bytes,
                     made + piece * width,

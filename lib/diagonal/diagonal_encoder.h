@@ -37,29 +37,40 @@ public:
      */
     void encode(const block& b, size_t parity_piece_bytes, uint8_t* out)
     {
-        const size_t width = parity_piece_bytes;
-        if (b.payload_bytes == d_lines.columns * width && b.piece_bytes == width &&
-            width <= d_lines.stride)
-            shift(b.payload, out, out + b.payload_bytes, width);
-        else
-            encode_padded(b, parity_piece_bytes, out);
+        const size_t width = parity_piece_bytes, bytes = b.payload_bytes;
+        if (b.piece_bytes != width || width > d_lines.stride || bytes < width)
+            return encode_padded(b, width, out);
+        shift({ b.prefix_bytes, bytes, width }, b.payload, out, out + bytes);
+        if (bytes < d_lines.columns * width)
+            mend_ends(b);
     }
 
 private:
-    void shift(const uint8_t* fresh, uint8_t* copy, uint8_t* out, size_t width)
+    //! How a step cuts its fresh bytes into pieces. They lack the block's prefix.
+    struct cut {
+        size_t prefix_bytes, bytes, width;
+    };
+
+    void shift(const cut& c, const uint8_t* fresh, uint8_t* copy, uint8_t* out)
     {
+        if (c.prefix_bytes != d_cut.prefix_bytes || c.bytes != d_cut.bytes ||
+            c.width != d_cut.width)
+            set_cut(c.prefix_bytes, c.bytes, c.width);
         d_lines.fresh = fresh;
         d_lines.copy = copy;
         d_lines.out = out;
-        d_matrix.shift(d_lines, width);
+        d_matrix.shift(d_lines, c.width);
     }
 
+    void set_cut(size_t prefix_bytes, size_t bytes, size_t width);
+    void mend_ends(const block& b);
     void encode_padded(const block& b, size_t parity_piece_bytes, uint8_t* out);
     void widen_lines(size_t bytes);
 
     gf::arena d_arena;
     const gf::matrix d_matrix;
     aligned_bytes d_memory, d_padded, d_wide_parity;
+    cut d_cut{};
     gf::delay_lines d_lines{};
 };
 

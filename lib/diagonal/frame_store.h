@@ -47,9 +47,18 @@ public:
             piece_bytes);
     }
 
+    //! Whether a block and parity of these sizes fill their pieces here exactly.
+    bool is_unpadded(size_t bytes, size_t piece_bytes, size_t parity_piece_bytes) const
+    {
+        return piece_bytes == d_stride && parity_piece_bytes == d_stride &&
+               bytes == d_message_pieces * d_stride;
+    }
+
+    size_t frame_bytes() const { return d_pieces * d_stride; }
+
     uint8_t* pieces_of(int64_t slot) const { return diagonal(slot)[0]; }
 
-    //! The pieces of the diagonal that starts at this slot.
+    //! The pieces of the diagonal that starts at this slot. The list never moves.
     uint8_t* const* diagonal(int64_t slot) const { return d_diagonals[slot].data(); }
 
 private:

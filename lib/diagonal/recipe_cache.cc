@@ -7,7 +7,8 @@ namespace gr::streamcode {
 recipe_cache::recipe_cache(const code& c, const gf::kernel& kernel)
     : d_solver(c, kernel),
       d_memory(std::clamp<size_t>(1024 * d_solver.footprint(), 1 << 20, 32 << 20)),
-      d_buckets(bucket_count)
+      d_buckets(bucket_count),
+      d_last(&insert({}))
 {
 }
 

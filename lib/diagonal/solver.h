@@ -11,7 +11,7 @@ namespace gr::streamcode {
 struct recipe {
     diagonal_mask known;
     diagonal_mask determined;
-    mutable const recipe* successor = nullptr; //!< what the cache was last asked for next
+    mutable const recipe* successor = this; //!< what the cache was last asked for next
     gf::matrix matrix; //!< its inputs and outputs are both the n x lanes pieces
 };
 

@@ -11,7 +11,6 @@ struct arithmetic {
     using vector = vector_256;
     static constexpr size_t table_bytes = 32;
     static constexpr bool has_three_way_xor = false;
-    static constexpr int store_bound_outputs = 4;
 
     struct nibbles {
         vector low, high;
@@ -37,18 +36,9 @@ struct arithmetic {
 
 } // namespace
 
-void multiply_avx2(const tile& t,
-                   const uint8_t* const* in,
-                   uint8_t* const* out,
-                   size_t bytes)
-{
-    entry_points<avx2_sweep<arithmetic>>::multiply(t, in, out, bytes);
-}
+void prepare_avx2(tile& t) { prepare_by_shape<avx2_sweep<arithmetic>>(t); }
 
-void shift_avx2(const tiling& matrix, delay_lines& lines, size_t bytes)
-{
-    entry_points<avx2_sweep<arithmetic>>::shift(matrix, lines, bytes);
-}
+void turn_avx2(delay_lines& lines) { turn<32>(lines); }
 
 void sum_avx2(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {

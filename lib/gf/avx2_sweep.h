@@ -2,6 +2,8 @@
 
 // The walk over a region that the two 256-bit kernels share.
 
+#include "gf/several_vectors.h"
+#include "gf/small_tile.h"
 #include "gf/unmasked_sweep.h"
 
 #include <immintrin.h>
@@ -41,119 +43,69 @@ struct both_halves {
     }
 };
 
-//! A tile of max_tile_outputs rows and as many columns, all of them products.
-struct square_tile : tile {};
-
-//! The size is known, so no counting competes with the products for the CPU's ports.
-template <int Size, class Arithmetic, class Ports, class Access>
-[[gnu::always_inline]] inline void
-multiply_at(const square_tile& t, const Ports& ports, size_t at, const Access& access)
-{
-    asm("" : "+r"(at)); // or else GCC keeps a pointer for each piece, on the stack
-    auto cursor = ports.start(t, at);
-    const uint8_t* table = t.tables;
-    vector_256 sums[Size] = {};
-#pragma GCC unroll 8
-    for (int c = 0; c < Size; c++) {
-        const auto x = Arithmetic::operand(cursor.read(access));
-#pragma GCC unroll 8
-        for (int r = 0; r < Size; r++, table += Arithmetic::table_bytes) {
-            sums[r] ^= Arithmetic::times(x, table);
-            asm("" : "+x"(sums[r])); // or else it keeps all products, and adds them last
-            if (c == Size - 1)
-                cursor.write(r, access, sums[r]);
-        }
-    }
-}
-
-struct two_vectors {
-    vector_256 first, second;
-
-    void operator^=(two_vectors other)
-    {
-        first ^= other.first;
-        second ^= other.second;
-    }
-};
-
-//! An Arithmetic on two vectors, which share each coefficient and each address.
-template <class Single>
-struct doubled : Single {
-    using vector = two_vectors;
-
-    static auto operand(vector x)
-    {
-        return std::pair{ Single::operand(x.first), Single::operand(x.second) };
-    }
-
-    template <class Operands>
-    static vector times(const Operands& x, const uint8_t* table)
-    {
-        return { Single::times(x.first, table), Single::times(x.second, table) };
-    }
-};
-
-//! The Access of two_vectors.
-struct both_vectors {
+//! Whole vectors side by side.
+template <int Count>
+struct whole_vectors {
     whole_vector<vector_256> one;
 
-    two_vectors load(const uint8_t* from) const
+    auto load(const uint8_t* from) const
     {
-        return { one.load(from), one.load(from + 32) };
+        return make_vectors<Count>([&](int i) { return one.load(from + 32 * i); });
     }
 
-    void store(uint8_t* to, two_vectors v) const
+    void store(uint8_t* to, const vectors<vector_256, Count>& v) const
     {
-        one.store(to, v.first);
-        one.store(to + 32, v.second);
+        for (int i = 0; i < Count; i++)
+            one.store(to + 32 * i, v.each[i]);
     }
 };
-
-//! Regions of at least two vectors. No output is an input, so the last may overlap.
-template <int Outputs, class Arithmetic>
-[[gnu::always_inline]] inline void
-sweep_doubled(const tile& t, const regions& ports, size_t bytes)
-{
-    size_t at = 0;
-    for (; at + 32 < bytes; at += 64)
-        multiply_at<Outputs, doubled<Arithmetic>>(
-            t, ports, at + 64 < bytes ? at : bytes - 64, both_vectors{});
-    if (at < bytes)
-        multiply_at<Outputs, Arithmetic>(
-            t, ports, bytes - 32, whole_vector<vector_256>{});
-}
 
 template <class Arithmetic>
 struct avx2_sweep {
-    static constexpr size_t vector_bytes = 32;
+    static bool is_short(size_t bytes) { return bytes >= 16 && bytes <= 32; }
+
+    template <int Outputs, class Tile, class Ports>
+    static void run_short(const Tile& t, const Ports& ports, size_t bytes)
+    {
+        multiply_at<Outputs, Arithmetic>(
+            t, ports, 0, lines_alike<both_halves>{ { bytes - 16 } });
+    }
 
     template <int Outputs, class Ports>
-    [[gnu::always_inline]] static void
-    run(const tile& t, const Ports& ports, size_t bytes)
+    static void run(const tile& t, const Ports& ports, size_t bytes)
     {
         if constexpr (Outputs == max_tile_outputs && std::is_same_v<Ports, feeding_lines>)
             if (t.products == Outputs && t.ones == 0)
-                return cover<Outputs>(square_tile{ t }, ports, bytes);
-        // Most of a decoder's tiles have few outputs, which leaves registers spare.
-        if constexpr (2 * Outputs <= max_tile_outputs && std::is_same_v<Ports, regions>)
-            if (bytes >= 64)
-                return sweep_doubled<Outputs, Arithmetic>(t, ports, bytes);
+                return cover<Outputs>(small_tile<Outputs>{ t }, ports, bytes);
         cover<Outputs>(t, ports, bytes);
     }
 
     template <int Outputs, class Tile, class Ports>
-    [[gnu::always_inline]] static void
-    cover(const Tile& t, const Ports& ports, size_t bytes)
+    static void cover(const Tile& t, const Ports& ports, size_t bytes)
     {
-        if (const size_t rest = bytes % 32; rest >= 16) {
-            bytes -= rest;
+        if (bytes < 16)
+            return sweep_short<Outputs, Arithmetic>(t, ports, bytes);
+        if (const size_t rest = bytes % 32; rest >= 16)
             multiply_at<Outputs, Arithmetic>(
-                t, ports, bytes, lines_alike<both_halves>{ { rest - 16 } });
+                t, ports, bytes - rest, lines_alike<both_halves>{ { rest - 16 } });
+        else if (rest > 0)
+            multiply_at<Outputs, Arithmetic>(
+                t, ports, bytes - 32, overlapping_tail<vector_256>(rest));
+        cover_whole<Outputs, Outputs == 1 ? 4 : Outputs <= 4 ? 2 : 1>(t, ports, 0, bytes);
+    }
+
+    //! The whole vectors from \p at on: Count at a time, and then fewer.
+    template <int Outputs, int Count, class Tile, class Ports>
+    static void cover_whole(const Tile& t, const Ports& ports, size_t at, size_t bytes)
+    {
+        if constexpr (Count == 1) {
+            sweep_whole<Outputs, Arithmetic>(t, ports, at, bytes);
+        } else {
+            for (; at + 32 * Count <= bytes; at += 32 * Count)
+                multiply_at<Outputs, several<Arithmetic, Count>>(
+                    t, ports, at, lines_alike<whole_vectors<Count>>{});
+            cover_whole<Outputs, Count / 2>(t, ports, at, bytes);
         }
-        if (bytes >= 32)
-            sweep_long<Outputs, Arithmetic>(t, ports, bytes);
-        else if (bytes > 0)
-            sweep_short<Outputs, Arithmetic>(t, ports, bytes);
     }
 };
 

@@ -1,9 +1,10 @@
 // A product is one affine instruction, two products share a three-way XOR, and a tail is
-// one masked vector, of half the width where that is enough.
+// one masked vector. A short region takes a vector of half the width.
 
+#include "gf/several_vectors.h"
+#include "gf/small_tile.h"
 #include "gf/substitute_loop.h"
 #include "gf/sum_loop.h"
-#include "gf/tile_loop.h"
 
 #include <immintrin.h>
 
@@ -31,7 +32,6 @@ Vector in_register(Vector v)
 struct any_width {
     static constexpr size_t table_bytes = 8;
     static constexpr bool has_three_way_xor = true;
-    static constexpr int store_bound_outputs = max_tile_outputs;
 
     template <class Vector>
     static Vector operand(Vector x)
@@ -41,7 +41,8 @@ struct any_width {
 };
 
 struct full_width : any_width {
-    using vector = __m512i;
+    //! __m512i, without the attribute that a template argument would lose.
+    typedef long long vector __attribute__((vector_size(64)));
 
     static vector times(vector x, const uint8_t* table)
     {
@@ -72,26 +73,37 @@ struct half_width : any_width {
 
 // A delay line is padded with zeros to whole vectors, so it needs no mask.
 
-struct whole {
-    __m512i load(const uint8_t* from) const { return _mm512_loadu_si512(from); }
-    void store(uint8_t* to, __m512i v) const { _mm512_storeu_si512(to, v); }
-    __m512i load_line(const uint8_t* line) const { return _mm512_loadu_si512(line); }
-    void replace_line(uint8_t* line, __m512i, __m512i v) const
+//! Whole vectors, and a last one under a mask.
+template <int Count>
+struct stretch {
+    using side_by_side = vectors<full_width::vector, Count>;
+    __mmask64 last = ~__mmask64{ 0 };
+
+    __mmask64 mask(int i) const { return i == Count - 1 ? last : ~__mmask64{ 0 }; }
+
+    side_by_side load(const uint8_t* from) const
     {
-        _mm512_storeu_si512(line, v);
+        return make_vectors<Count>([&](int i) -> full_width::vector {
+            return _mm512_maskz_loadu_epi8(mask(i), from + 64 * i);
+        });
+    }
+
+    void store(uint8_t* to, const side_by_side& v) const
+    {
+        for (int i = 0; i < Count; i++)
+            _mm512_mask_storeu_epi8(to + 64 * i, mask(i), v.each[i]);
+    }
+
+    side_by_side load_line(const uint8_t* line) const { return stretch{}.load(line); }
+
+    void replace_line(uint8_t* line, const side_by_side&, const side_by_side& v) const
+    {
+        for (int i = 0; i < Count; i++)
+            _mm512_storeu_si512(line + 64 * i, v.each[i]);
     }
 };
 
-struct long_tail : whole {
-    __mmask64 mask;
-    __m512i load(const uint8_t* from) const
-    {
-        return _mm512_maskz_loadu_epi8(mask, from);
-    }
-    void store(uint8_t* to, __m512i v) const { _mm512_mask_storeu_epi8(to, mask, v); }
-};
-
-struct short_tail {
+struct short_region {
     __mmask32 mask;
     __m256i load(const uint8_t* from) const
     {
@@ -106,36 +118,43 @@ struct short_tail {
 };
 
 struct sweep {
-    static constexpr size_t vector_bytes = 32;
+    static bool is_short(size_t bytes) { return bytes <= 32; }
+
+    template <int Outputs, class Tile, class Ports>
+    static void run_short(const Tile& t, const Ports& ports, size_t bytes)
+    {
+        const uint32_t mask = (uint64_t{ 1 } << bytes) - 1;
+        multiply_at<Outputs, half_width>(t, ports, 0, short_region{ mask });
+    }
+
+    //! The last pass, with as many vectors as are left, up to Count.
+    template <int Outputs, int Count, class Ports>
+    static void finish(const tile& t, const Ports& ports, size_t at, size_t bytes)
+    {
+        if (bytes - at > 64 * (Count - 1))
+            multiply_at<Outputs, several<full_width, Count>>(
+                t, ports, at, stretch<Count>{ ~uint64_t{ 0 } >> -bytes % 64 });
+        else if constexpr (Count > 1)
+            finish<Outputs, Count - 1>(t, ports, at, bytes);
+    }
 
     template <int Outputs, class Ports>
-    [[gnu::always_inline]] static void
-    run(const tile& t, const Ports& ports, size_t bytes)
+    static void run(const tile& t, const Ports& ports, size_t bytes)
     {
-        multiply_whole<Outputs, full_width, whole>(t, ports, bytes);
-        const size_t rest = bytes % 64, at = bytes - rest;
-        const uint64_t mask = (uint64_t{ 1 } << rest) - 1;
-        if (rest > 32)
-            multiply_at<Outputs, full_width>(t, ports, at, long_tail{ {}, mask });
-        else if (rest > 0)
-            multiply_at<Outputs, half_width>(t, ports, at, short_tail{ uint32_t(mask) });
+        constexpr int count = Outputs <= 4 ? 4 : 2;
+        size_t at = 0;
+        for (; at + 64 * count < bytes; at += 64 * count)
+            multiply_at<Outputs, several<full_width, count>>(
+                t, ports, at, stretch<count>{});
+        finish<Outputs, count>(t, ports, at, bytes);
     }
 };
 
 } // namespace
 
-void multiply_gfni_avx512(const tile& t,
-                          const uint8_t* const* in,
-                          uint8_t* const* out,
-                          size_t bytes)
-{
-    entry_points<sweep>::multiply(t, in, out, bytes);
-}
+void prepare_gfni_avx512(tile& t) { prepare_by_shape<sweep>(t); }
 
-void shift_gfni_avx512(const tiling& matrix, delay_lines& lines, size_t bytes)
-{
-    entry_points<sweep>::shift(matrix, lines, bytes);
-}
+void turn_gfni_avx512(delay_lines& lines) { turn<32>(lines); }
 
 void sum_gfni_avx512(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {

@@ -35,8 +35,8 @@ constexpr table_form plain{ 1, [](uint8_t c, int) { return c; } };
 };
 
 kernel make_kernel(const char* name,
-                   multiply_function* multiply,
-                   shift_function* shift,
+                   prepare_function* prepare,
+                   turn_function* turn,
                    sum_function* sum,
                    substitute_function* substitute,
                    table_form form)
@@ -44,7 +44,7 @@ kernel make_kernel(const char* name,
     std::vector<uint8_t> tables(256 * form.bytes);
     for (size_t i = 0; i < tables.size(); i++)
         tables[i] = form.byte(i / form.bytes, i % form.bytes);
-    return { name, multiply, shift, sum, substitute, form.bytes, std::move(tables) };
+    return { name, prepare, turn, sum, substitute, form.bytes, std::move(tables) };
 }
 
 std::vector<kernel> detect_kernels()
@@ -56,28 +56,28 @@ std::vector<kernel> detect_kernels()
                gfni = __builtin_cpu_supports("gfni");
     if (gfni && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
         found.push_back(make_kernel("gfni-avx512",
-                                    multiply_gfni_avx512,
-                                    shift_gfni_avx512,
+                                    prepare_gfni_avx512,
+                                    turn_gfni_avx512,
                                     sum_gfni_avx512,
                                     substitute_gfni_avx512,
                                     bit_matrix));
     if (gfni && avx2)
         found.push_back(make_kernel("gfni-avx2",
-                                    multiply_gfni_avx2,
-                                    shift_gfni_avx2,
+                                    prepare_gfni_avx2,
+                                    turn_gfni_avx2,
                                     sum_gfni_avx2,
                                     substitute_gfni_avx2,
                                     bit_matrix));
     if (avx2)
         found.push_back(make_kernel(
-            "avx2", multiply_avx2, shift_avx2, sum_avx2, substitute_avx2, nibbles));
+            "avx2", prepare_avx2, turn_avx2, sum_avx2, substitute_avx2, nibbles));
 #elif defined(__aarch64__)
-    found.push_back(make_kernel(
-        "neon", multiply_neon, shift_neon, sum_neon, substitute_neon, nibbles));
+    found.push_back(
+        make_kernel("neon", prepare_neon, turn_neon, sum_neon, substitute_neon, nibbles));
 #endif
     found.push_back(make_kernel("portable",
-                                multiply_portable,
-                                shift_portable,
+                                prepare_portable,
+                                turn_portable,
                                 sum_portable,
                                 substitute_portable,
                                 plain));

@@ -10,8 +10,8 @@ namespace gr::streamcode::gf {
 //! Region arithmetic on one instruction set.
 struct kernel {
     const char* name;
-    multiply_function* multiply;
-    shift_function* shift;
+    prepare_function* prepare;
+    turn_function* turn;
     sum_function* sum;
     substitute_function* substitute;
     size_t table_bytes;          //!< the size of one coefficient in this kernel's form

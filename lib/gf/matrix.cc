@@ -84,41 +84,43 @@ tile make_tile(const kernel& k,
     for (int r = 0; r < g.size; r++)
         rows[r] = g.rows[r].index;
 
-    uint16_t* order = memory.take<uint16_t>(g.input_count);
-    uint16_t others[matrix::max_columns];
-    int ones = 0, products = 0;
-    for (size_t c = 0; c < columns.size(); c++) {
+    uint16_t used[matrix::max_columns]; // the ones first
+    int ones = 0;
+    for (size_t c = 0; c < columns.size(); c++)
         if (g.has_only_ones(c))
-            order[ones++] = columns[c];
-        else if (g.inputs[c])
-            others[products++] = c;
-    }
-    for (int i = 0; i < products; i++)
-        order[ones + i] = columns[others[i]];
+            used[ones++] = c;
+    int inputs = ones;
+    for (size_t c = 0; c < columns.size(); c++)
+        if (g.inputs[c] && !g.has_only_ones(c))
+            used[inputs++] = c;
+    uint16_t* order = memory.take<uint16_t>(inputs);
+    for (int i = 0; i < inputs; i++)
+        order[i] = columns[used[i]];
 
-    const size_t entries = products * g.size, step = k.table_bytes;
+    const int products = inputs - ones;
+    const size_t entries = inputs * g.size, step = k.table_bytes;
     const uint8_t* const all = k.table(0);
     if (purpose == use::multiply && g.size == max_tile_outputs &&
         entries * step > most_copied_bytes) {
         uint16_t* offsets = memory.take<uint16_t>(entries);
-        g.for_each_entry(others, products, [=](size_t place, uint8_t entry) {
+        g.for_each_entry(used, inputs, [=](size_t place, uint8_t entry) {
             offsets[place] = entry * step;
         });
         return { g.size, ones, products, rows, order, all, offsets, false };
     }
     uint8_t* tables = memory.take<uint8_t>(entries * step);
-    g.for_each_entry(others, products, [=](size_t place, uint8_t entry) {
+    g.for_each_entry(used, inputs, [=](size_t place, uint8_t entry) {
         copy_table(tables + place * step, all + entry * step, step);
     });
     return { g.size, ones, products, rows, order, tables, nullptr, false };
 }
 
-//! Returns the tiles and their number.
-std::pair<tile*, int> cut(const kernel& k,
-                          const std::vector<matrix::row>& rows,
-                          const std::vector<uint16_t>& columns,
-                          use purpose,
-                          arena& memory)
+//! Returns the first tile, and the end.
+std::pair<tile*, tile*> cut(const kernel& k,
+                            const std::vector<matrix::row>& rows,
+                            const std::vector<uint16_t>& columns,
+                            use purpose,
+                            arena& memory)
 {
     tile* tiles = memory.take<tile>(rows.size());
     int count = 0;
@@ -132,7 +134,7 @@ std::pair<tile*, int> cut(const kernel& k,
                 placed[r] = true;
         tiles[count++] = make_tile(k, g, columns, purpose, memory);
     }
-    return { tiles, count };
+    return { tiles, tiles + count };
 }
 
 bool is_consecutive(const uint16_t* indices, int count)
@@ -142,12 +144,14 @@ bool is_consecutive(const uint16_t* indices, int count)
            std::adjacent_find(indices, indices + count, skips) == indices + count;
 }
 
-tiling choose_feeders(tile* tiles, int count, int columns, arena& memory)
+} // namespace
+
+void matrix::choose_feeders(int columns, arena& memory)
 {
     using support = std::bitset<matrix::max_columns>;
     support read_later, fed;
-    for (int i = count - 1; i >= 0; i--) {
-        tile& t = tiles[i];
+    for (int i = d_end - d_tiles - 1; i >= 0; i--) {
+        tile& t = d_tiles[i];
         support inputs;
         for (int c = 0; c < t.ones + t.products; c++)
             inputs[t.columns[c]] = true;
@@ -158,36 +162,33 @@ tiling choose_feeders(tile* tiles, int count, int columns, arena& memory)
             fed |= inputs;
     }
     uint16_t* unfed = memory.take<uint16_t>(columns - fed.count());
-    int unfed_count = 0;
     for (int c = 0; c < columns; c++)
         if (!fed[c])
-            unfed[unfed_count++] = c;
-    return { tiles, unfed, count, unfed_count };
+            unfed[d_unfed_count++] = c;
+    d_unfed = unfed;
 }
-
-} // namespace
 
 matrix::matrix(const kernel& k,
                const std::vector<row>& rows,
                const std::vector<uint16_t>& columns,
                arena& memory)
-    : d_kernel(&k)
 {
-    std::tie(d_tiling.tiles, d_tiling.tile_count) =
-        cut(k, rows, columns, use::multiply, memory);
+    std::tie(d_tiles, d_end) = cut(k, rows, columns, use::multiply, memory);
+    std::for_each(d_tiles, d_end, k.prepare);
 }
 
 matrix::matrix(
     const kernel& k, const uint8_t* entries, int rows, int columns, arena& memory)
-    : d_kernel(&k)
+    : d_turn(k.turn)
 {
     std::vector<row> listed;
     for (uint16_t r = 0; r < rows; r++)
         listed.push_back({ entries + r * columns, r });
     std::vector<uint16_t> in_order(columns);
     std::iota(in_order.begin(), in_order.end(), 0);
-    const auto [tiles, count] = cut(k, listed, in_order, use::shift, memory);
-    d_tiling = choose_feeders(tiles, count, columns, memory);
+    std::tie(d_tiles, d_end) = cut(k, listed, in_order, use::shift, memory);
+    choose_feeders(columns, memory);
+    std::for_each(d_tiles, d_end, k.prepare);
 }
 
 size_t matrix::footprint(const kernel& k, int rows, int columns)

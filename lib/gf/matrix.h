@@ -34,19 +34,27 @@ public:
     //! Sets region out[r] to the sum over c of entry (r, c) times region in[c].
     void multiply(const uint8_t* const* in, uint8_t* const* out, size_t bytes) const
     {
-        for (int i = 0; i < d_tiling.tile_count; i++)
-            d_kernel->multiply(d_tiling.tiles[i], in, out, bytes);
+        for (const tile* t = d_tiles; t != d_end; t++)
+            t->multiply(*t, in, out, bytes);
     }
 
     //! Moves every delay line on by one piece of \p bytes, with the matrix between them.
     void shift(delay_lines& lines, size_t bytes) const
     {
-        d_kernel->shift(d_tiling, lines, bytes);
+        for (const tile* t = d_tiles; t != d_end; t++)
+            t->step(*t, lines, bytes);
+        for (int i = 0; i < d_unfed_count; i++)
+            feed(lines, d_unfed[i], bytes);
+        d_turn(lines);
     }
 
 private:
-    const kernel* d_kernel = nullptr;
-    tiling d_tiling{};
+    void choose_feeders(int columns, arena& memory);
+
+    tile *d_tiles = nullptr, *d_end = nullptr;
+    const uint16_t* d_unfed = nullptr; //!< the columns that no tile feeds
+    int d_unfed_count = 0;
+    turn_function* d_turn = nullptr;
 };
 
 } // namespace gr::streamcode::gf

@@ -13,7 +13,6 @@ struct arithmetic {
     using vector = uint8x16_t;
     static constexpr size_t table_bytes = 32;
     static constexpr bool has_three_way_xor = false;
-    static constexpr int store_bound_outputs = 0; // not measured
 
     struct nibbles {
         vector low, high;
@@ -32,33 +31,23 @@ struct arithmetic {
 };
 
 struct sweep {
-    static constexpr size_t vector_bytes = 16;
-
     template <int Outputs, class Ports>
-    [[gnu::always_inline]] static void
-    run(const tile& t, const Ports& ports, size_t bytes)
+    static void run(const tile& t, const Ports& ports, size_t bytes)
     {
-        if (bytes >= 16)
-            sweep_long<Outputs, arithmetic>(t, ports, bytes);
-        else
-            sweep_short<Outputs, arithmetic>(t, ports, bytes);
+        if (bytes < 16)
+            return sweep_short<Outputs, arithmetic>(t, ports, bytes);
+        if (const size_t rest = bytes % 16)
+            multiply_at<Outputs, arithmetic>(
+                t, ports, bytes - 16, overlapping_tail<uint8x16_t>(rest));
+        sweep_whole<Outputs, arithmetic>(t, ports, 0, bytes);
     }
 };
 
 } // namespace
 
-void multiply_neon(const tile& t,
-                   const uint8_t* const* in,
-                   uint8_t* const* out,
-                   size_t bytes)
-{
-    entry_points<sweep>::multiply(t, in, out, bytes);
-}
+void prepare_neon(tile& t) { entry_points<sweep>::prepare(t); }
 
-void shift_neon(const tiling& matrix, delay_lines& lines, size_t bytes)
-{
-    entry_points<sweep>::shift(matrix, lines, bytes);
-}
+void turn_neon(delay_lines& lines) { turn<16>(lines); }
 
 void sum_neon(const summand* terms, size_t count, uint8_t* out, size_t bytes)
 {

@@ -20,8 +20,7 @@ void for_each_sum(const tile& t, size_t bytes, Input input, Put put)
             uint8_t sum[stretch] = {};
             for (int c = 0; c < t.ones + t.products; c++) {
                 const uint8_t* x = input(t.columns[c]) + at;
-                const uint8_t factor =
-                    c < t.ones ? 1 : t.tables[(c - t.ones) * t.outputs + r];
+                const uint8_t factor = t.tables[c * t.outputs + r];
                 if (factor == 1) {
                     for (size_t i = 0; i < count; i++)
                         sum[i] ^= x[i];
@@ -36,16 +35,6 @@ void for_each_sum(const tile& t, size_t bytes, Input input, Put put)
     }
 }
 
-void feed(const delay_lines& lines, unsigned column, size_t bytes)
-{
-    const uint8_t* fresh = lines.fresh + column * bytes;
-    std::memcpy(lines.memory + lines.oldest[column], fresh, bytes);
-    if (lines.copy != lines.fresh)
-        std::memcpy(lines.copy + column * bytes, fresh, bytes);
-}
-
-} // namespace
-
 void multiply_portable(const tile& t,
                        const uint8_t* const* in,
                        uint8_t* const* out,
@@ -58,7 +47,7 @@ void multiply_portable(const tile& t,
         });
 }
 
-void shift_portable(const tiling& matrix, delay_lines& lines, size_t bytes)
+void step_portable(const tile& t, const delay_lines& lines, size_t bytes)
 {
     const auto oldest = [&](unsigned line) { return lines.memory + lines.oldest[line]; };
     const auto put = [&](unsigned row, size_t at, uint8_t* sum, size_t count) {
@@ -66,10 +55,21 @@ void shift_portable(const tiling& matrix, delay_lines& lines, size_t bytes)
             std::swap_ranges(sum, sum + count, oldest(lines.columns + row) + at);
         std::memcpy(lines.out + row * bytes + at, sum, count);
     };
-    for (int i = 0; i < matrix.tile_count; i++)
-        for_each_sum(matrix.tiles[i], bytes, oldest, put);
-    for (unsigned column = 0; column < lines.columns; column++)
-        feed(lines, column, bytes);
+    for_each_sum(t, bytes, oldest, put);
+    for (int c = 0; t.feeds && c < t.ones + t.products; c++)
+        feed(lines, t.columns[c], bytes);
+}
+
+} // namespace
+
+void prepare_portable(tile& t)
+{
+    t.multiply = multiply_portable;
+    t.step = step_portable;
+}
+
+void turn_portable(delay_lines& lines)
+{
     for (unsigned line = 0; line < lines.count; line++)
         if ((lines.oldest[line] += lines.stride) == lines.end[line])
             lines.oldest[line] = lines.first[line];
@@ -100,10 +100,12 @@ void substitute_portable(const tableau& t, size_t column, const uint8_t* pivot)
     }
 }
 
-void feed_the_rest(const tiling& matrix, const delay_lines& lines, size_t bytes)
+void feed(const delay_lines& lines, unsigned column, size_t bytes)
 {
-    for (int i = 0; i < matrix.unfed_count; i++)
-        feed(lines, matrix.unfed[i], bytes);
+    const size_t start = lines.start[column];
+    std::memcpy(lines.memory + lines.oldest[column], lines.fresh + start, bytes);
+    if (lines.copy != lines.fresh)
+        std::memcpy(lines.copy + start, lines.fresh + start, bytes);
 }
 
 } // namespace gr::streamcode::gf

@@ -3,7 +3,7 @@
 // The loop that every vector kernel shares. It is in an unnamed namespace so that the
 // linker cannot merge instances that were compiled for different instruction sets.
 //
-// An Arithmetic has `vector`, `table_bytes`, `store_bound_outputs`, `operand(vector)` and
+// An Arithmetic has `vector`, `table_bytes`, `operand(vector)` and
 // `times(operand, table)`, and `add(x, y, z)` if it `has_three_way_xor`.
 // An Access reads and writes one vector, or part of one: `load` and `store` in a caller's
 // region, and `load_line` and `replace_line` in a delay line.
@@ -93,9 +93,9 @@ struct reading_lines {
     }
 };
 
-//! The ports of a tile that feeds. It needs no index: each piece follows the one before.
+//! The ports of a tile that feeds. It needs no list: each line follows the one before.
 struct feeding_lines {
-    const uint32_t *columns, *rows;
+    const uint32_t *columns, *starts, *rows;
     uint8_t* memory;
     const uint8_t* fresh;
     uint8_t *copy, *out;
@@ -104,10 +104,11 @@ struct feeding_lines {
 
     feeding_lines(const tile& t, const delay_lines& lines, size_t bytes)
         : columns(lines.oldest + t.columns[0]),
+          starts(lines.start + t.columns[0]),
           rows(lines.oldest + lines.columns + t.rows[0]),
           memory(lines.memory),
-          fresh(lines.fresh + t.columns[0] * bytes),
-          copy(lines.copy + t.columns[0] * bytes),
+          fresh(lines.fresh),
+          copy(lines.copy),
           out(lines.out + t.rows[0] * bytes),
           bytes(bytes),
           undelayed(int(lines.undelayed) - t.rows[0])
@@ -128,11 +129,10 @@ struct feeding_lines {
     auto read(const Access& access)
     {
         uint8_t* line = memory + *columns++;
-        const auto entering = access.load(fresh);
+        const size_t start = *starts++;
+        const auto entering = access.load(fresh + start);
         const auto oldest = delayed(line, access, entering);
-        access.store(copy, entering);
-        fresh += bytes;
-        copy += bytes;
+        access.store(copy + start, entering);
         return oldest;
     }
 
@@ -144,17 +144,6 @@ struct feeding_lines {
         else
             access.store(out, delayed(memory + rows[r], access, sum));
         out += bytes;
-    }
-};
-
-//! Asks for an output's memory as soon as its address is known.
-template <class Access>
-struct prefetching : Access {
-    template <class Vector>
-    void store(uint8_t* to, Vector v) const
-    {
-        __builtin_prefetch(to, 1);
-        Access::store(to, v);
     }
 };
 
@@ -192,6 +181,7 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
 {
     auto cursor = ports.start(t, at);
     auto tables = tables_of<Arithmetic, Ports>(t);
+    tables.next = tables.after(t.ones * Outputs);
     const auto end = tables.after(t.products * Outputs);
 
     typename Arithmetic::vector sums[Outputs], ones{};
@@ -228,28 +218,6 @@ multiply_at(const tile& t, const Ports& ports, size_t at, const Access& access)
         cursor.write(r, access, sums[r]);
 }
 
-/*!
- * Computes all the whole vectors of each output.
- *
- * A tile that feeds writes a frame in many runs at once, and stores that miss the cache
- * wait for each other. Prefetching pays unless the runs are short, or the products hide
- * the wait: in a wide tile, or one of more than `store_bound_outputs`.
- */
-template <int Outputs, class Arithmetic, class Access, class Tile, class Ports>
-[[gnu::always_inline]] inline void
-multiply_whole(const Tile& t, const Ports& ports, size_t bytes)
-{
-    constexpr size_t width = sizeof(typename Arithmetic::vector);
-    size_t at = 0;
-    if constexpr (std::is_same_v<Ports, feeding_lines> &&
-                  Outputs <= Arithmetic::store_bound_outputs)
-        if (bytes >= 128 && t.products <= max_tile_outputs)
-            for (; at + width <= bytes; at += width)
-                multiply_at<Outputs, Arithmetic>(t, ports, at, prefetching<Access>{});
-    for (; at + width <= bytes; at += width)
-        multiply_at<Outputs, Arithmetic>(t, ports, at, Access{});
-}
-
 //! Moves every line on by one piece, a Width of bytes of their offsets at a time.
 template <size_t Width>
 void turn(delay_lines& lines)
@@ -265,53 +233,44 @@ void turn(delay_lines& lines)
     }
 }
 
-//! The two functions of a kernel, from its Sweep::run<Outputs>(tile, ports, bytes).
+//! The functions of a kernel's tiles, from its Sweep::run<Outputs>(tile, ports, bytes).
 template <class Sweep, class = std::make_integer_sequence<int, max_tile_outputs>>
 struct entry_points;
 
 template <class Sweep, int... Less>
 struct entry_points<Sweep, std::integer_sequence<int, Less...>> {
     template <int Outputs, class Ports = regions>
-    [[gnu::noinline]] static void multiply_tile(const tile& t,
-                                                const uint8_t* const* in,
-                                                uint8_t* const* out,
-                                                size_t bytes)
+    [[gnu::noinline, gnu::flatten]] static void multiply_tile(const tile& t,
+                                                              const uint8_t* const* in,
+                                                              uint8_t* const* out,
+                                                              size_t bytes)
     {
         Sweep::template run<Outputs>(t, Ports{ regions{ in, out } }, bytes);
     }
 
     template <int Outputs>
-    static void read_tile(const tile& t, const delay_lines& lines, size_t bytes)
+    [[gnu::flatten]] static void
+    read_tile(const tile& t, const delay_lines& lines, size_t bytes)
     {
         Sweep::template run<Outputs>(t, reading_lines{ lines, bytes }, bytes);
     }
 
     template <int Outputs>
-    static void feed_tile(const tile& t, const delay_lines& lines, size_t bytes)
+    [[gnu::noinline, gnu::flatten]] static void
+    feed_tile(const tile& t, const delay_lines& lines, size_t bytes)
     {
         Sweep::template run<Outputs>(t, feeding_lines(t, lines, bytes), bytes);
     }
 
-    static void
-    multiply(const tile& t, const uint8_t* const* in, uint8_t* const* out, size_t bytes)
+    static void prepare(tile& t)
     {
-        static constexpr multiply_function* by_outputs[] = { multiply_tile<Less + 1>... };
-        if (t.offsets)
-            multiply_tile<max_tile_outputs, regions_by_offset>(t, in, out, bytes);
-        else
-            by_outputs[t.outputs - 1](t, in, out, bytes);
-    }
-
-    static void shift(const tiling& matrix, delay_lines& lines, size_t bytes)
-    {
-        static constexpr decltype(&read_tile<1>) by_kind[][max_tile_outputs] = {
+        static constexpr multiply_function* multiply[] = { multiply_tile<Less + 1>... };
+        static constexpr step_function* step[][max_tile_outputs] = {
             { read_tile<Less + 1>... }, { feed_tile<Less + 1>... }
         };
-        for (const tile *t = matrix.tiles, *end = t + matrix.tile_count; t != end; t++)
-            by_kind[t->feeds][t->outputs - 1](*t, lines, bytes);
-        if (matrix.unfed_count > 0)
-            feed_the_rest(matrix, lines, bytes);
-        turn<Sweep::vector_bytes>(lines);
+        t.multiply = t.offsets ? multiply_tile<max_tile_outputs, regions_by_offset>
+                               : multiply[t.outputs - 1];
+        t.step = step[t.feeds][t.outputs - 1];
     }
 };
 

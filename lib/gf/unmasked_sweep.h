@@ -77,7 +77,8 @@ struct both_ends {
 
 //! Regions of at most 16 bytes.
 template <int Outputs, class Arithmetic, class Ports>
-[[gnu::noinline]] void sweep_short(const tile& t, const Ports ports, size_t bytes)
+[[gnu::noinline, gnu::flatten]] void
+sweep_short(const tile& t, const Ports ports, size_t bytes)
 {
     const auto with = [&](auto word) {
         using ends = both_ends<typename Arithmetic::vector, decltype(word)>;
@@ -93,18 +94,14 @@ template <int Outputs, class Arithmetic, class Ports>
         with(uint8_t{});
 }
 
-//! Regions of at least one vector.
+//! The whole vectors from \p at on.
 template <int Outputs, class Arithmetic, class Tile, class Ports>
-[[gnu::always_inline]] inline void
-sweep_long(const Tile& t, const Ports& ports, size_t bytes)
+void sweep_whole(const Tile& t, const Ports& ports, size_t at, size_t bytes)
 {
     using vector = typename Arithmetic::vector;
-    constexpr size_t width = sizeof(vector);
-    if (const size_t rest = bytes % width)
+    for (; at + sizeof(vector) <= bytes; at += sizeof(vector))
         multiply_at<Outputs, Arithmetic>(
-            t, ports, bytes - width, overlapping_tail<vector>(rest));
-    multiply_whole<Outputs, Arithmetic, lines_alike<whole_vector<vector>>>(
-        t, ports, bytes);
+            t, ports, at, lines_alike<whole_vector<vector>>{});
 }
 
 } // namespace

@@ -234,6 +234,56 @@ TEST_CASE("every kernel shifts delay lines as the portable one does, at every le
     }
 }
 
+TEST_CASE("every kernel has the right code for each shape of small tile")
+{
+    random_source random(12);
+    for (int columns = 1; columns <= 9; columns++) {
+        for (int rows = 1; rows <= 9; rows++) {
+            for (size_t length : { 1, 16, 21, 32, 33 }) {
+                std::vector<bytes> inputs(columns);
+                for (bytes& input : inputs)
+                    input = random_bytes(random, length);
+                const bytes entries = random_bytes(random, rows * columns);
+                const auto expected =
+                    multiply(gf::find_kernel("portable"), entries, inputs, 0);
+                for (const gf::kernel& k : gf::supported_kernels())
+                    REQUIRE(multiply(k, entries, inputs, 0) == expected);
+                check_shifts(random,
+                             random_code(random, rows, rows, columns + rows - 1, 1),
+                             length);
+            }
+        }
+    }
+}
+
+TEST_CASE("a block with a prefix and padding gives the parity of its bytes in one run")
+{
+    random_source random(13);
+    for (const gf::kernel& k : gf::supported_kernels()) {
+        for (size_t width : { 2, 7, 21, 64, 151, 300 }) {
+            const code c = random_code(random, 2, 4, 4 + random.next() % 6, 1);
+            const size_t whole = c.k() * width, parity = c.b() * width;
+            diagonal_encoder cut(c, k), joined(c, k);
+            for (int slot = 0; slot < 60; slot++) {
+                bytes block = random_bytes(random, 2 + random.next() % (whole - 1));
+                const size_t prefix = slot % 3;
+                const bytes payload(block.begin() + prefix, block.end());
+                bytes frame(payload.size() + parity), expected(whole + parity);
+                cut.encode(
+                    { block.data(), prefix, payload.data(), payload.size(), width },
+                    width,
+                    frame.data());
+                block.resize(whole);
+                joined.encode(
+                    { nullptr, 0, block.data(), whole, width }, width, expected.data());
+                expected.erase(expected.begin(), expected.begin() + whole);
+                expected.insert(expected.begin(), payload.begin(), payload.end());
+                REQUIRE(frame == expected);
+            }
+        }
+    }
+}
+
 TEST_CASE("every kernel solves for a burst in a diagonal of the greatest width")
 {
     random_source random(11);

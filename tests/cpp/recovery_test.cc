@@ -91,6 +91,8 @@ std::vector<trial> make_trials()
     }
     trials.push_back(
         make_trial(random, 60, 70, 70, 150, 0.3)); // masks of more than one word
+    for (int a : { 57, 56 }) // k + tau is 64, which just fits a word, and then 65
+        trials.push_back(make_trial(random, a, 58, 60, 90, 0.85));
     return trials;
 }
 
