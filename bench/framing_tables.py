@@ -167,7 +167,7 @@ def framers_soak(native: Native) -> Table:
     graph.connect(source, deframer, decoder, blocks.stream_to_vector(1, 8), judge)
     graph.run()
     heard, packets = deframer.stats(), decoder.stats()
-    yield ["Slots", "Restarts and jumps", "Recovered", "Lost", "Wrong", "Memory in each tenth, MB"]
+    yield ["Slots", "Restarts and jumps", "Recovered", "Lost", "Wrong", "First and last MB"]
     counts = (
         heard.passed + heard.erased,
         heard.resyncs,
@@ -175,7 +175,8 @@ def framers_soak(native: Native) -> Table:
         packets.lost,
         judge.wrong,
     )
-    yield [*(f"{count:,}" for count in counts), " ".join(f"{mb:.1f}" for mb in judge.resident_mb)]
+    first, *_, last = judge.resident_mb
+    yield [*(f"{count:,}" for count in counts), f"{first:.1f} and {last:.1f}"]
 
 
 def _check_of(numbers: np.ndarray) -> np.ndarray:

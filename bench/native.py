@@ -52,6 +52,13 @@ def judged(text: str, value: float, least: float | None = None, most: float | No
 
 def soak_table(run: dict[str, Any], packets: int = SOAKED) -> Table:
     heap = run["heap_bytes"]
-    yield ["Packets", "Received", "Recovered", "Lost", "Wrong", "Heap in each tenth, kB"]
+    yield [
+        "Packets",
+        "Received",
+        "Recovered",
+        "Lost",
+        "Wrong",
+        "Heap in the first and last tenth, kB",
+    ]
     counts = (f"{run[key]:,}" for key in ("received", "recovered", "lost", "wrong"))
-    yield [f"{packets:,}", *counts, " ".join(f"{size / 1e3:.0f}" for size in heap)]
+    yield [f"{packets:,}", *counts, f"{heap[0] / 1e3:,.0f} and {heap[-1] / 1e3:,.0f}"]

@@ -21,7 +21,7 @@ TITLES = {
     "opus_rtp": "Opus RTP",
     "telemetry": "Made-up telemetry",
 }
-TRACE = "Trace"
+MADE_UP, TRACE = "telemetry", "Trace"
 PAUSE_MS = 17.3
 """Between two laps of a recording. It is odd, so that each lap meets a trace in another phase."""
 
@@ -47,6 +47,7 @@ class Choices(NamedTuple):
 class Result(NamedTuple):
     """Of one case on one channel."""
 
+    recording: str
     channel: str
     cell: str
     figures: dict[str, float]
@@ -71,9 +72,17 @@ def loss_ratio(ours: int, theirs: int) -> float:
 
 
 def print_figures(results: Sequence[Result], *figures: Figure) -> None:
-    """The manual's figures leave out a measured trace, so one gets a column of its own."""
-    columns = {"Measured": [result for result in results if result.channel != TRACE]}
-    if any(result.channel == TRACE for result in results):
-        columns["With the trace"] = list(results)
+    """The made-up traffic has the largest gains, and a measured trace is not everyone's."""
+    own = [result for result in results if result.channel != TRACE]
+    columns = {
+        "All": own,
+        "Recorded": [result for result in own if result.recording != MADE_UP],
+        "Made-up": [result for result in own if result.recording == MADE_UP],
+    }
+    if len(own) < len(results):
+        columns["Recorded, with the trace"] = [
+            result for result in results if result.recording != MADE_UP
+        ]
+    columns = {title: cases for title, cases in columns.items() if cases}
     rows = ([each.title, each.most or "-", *map(each.of, columns.values())] for each in figures)
     print_table([["Figure", "Target, at most", *columns], *rows])

@@ -43,7 +43,7 @@ def one_way(choices: Choices) -> None:
         for recording, seconds, deadline_ms, overhead in CASES:
             traffic = choices.traffic(recording, seconds)
             row = [
-                Result(name, *with_overhead(traffic, channel, deadline_ms, overhead))
+                Result(recording, name, *with_overhead(traffic, channel, deadline_ms, overhead))
                 for name, channel in channels(choices, overhead).items()
             ]
             results.extend(row)
@@ -70,7 +70,7 @@ def feedback(choices: Choices) -> None:
         for recording, seconds, deadline_ms, _ in VIDEOS:
             traffic = choices.traffic(recording, seconds)
             row = [
-                Result(name, *with_reports(traffic, channel, deadline_ms))
+                Result(recording, name, *with_reports(traffic, channel, deadline_ms))
                 for name, channel in channels(choices, BLOCK_OVERHEAD).items()
             ]
             results.extend(row)

@@ -62,7 +62,7 @@ def radio(choices: Choices) -> None:
         yield ["Traffic, deadline", "Datagrams", "Load", *channels(choices, 0, 1)]
         for (recording, seconds, deadline_ms), load in itertools.product(CASES, LOADS):
             traffic = choices.traffic(recording, seconds)
-            row = compare(choices, traffic, deadline_ms, load)
+            row = compare(choices, recording, traffic, deadline_ms, load)
             results.extend(row)
             title = f"{TITLES[recording]}, {deadline_ms} ms"
             yield [title, f"{len(traffic):,}", f"{load:.0%}", *(result.cell for result in row)]
@@ -84,7 +84,9 @@ def channels(choices: Choices, load: float, usual_bytes: float) -> dict[str, Cha
     return choices.channels(Noise=BitErrors(0.3 * (1 - load), usual_bytes), Fades=FADES)
 
 
-def compare(choices: Choices, traffic: np.ndarray, deadline_ms: float, load: float) -> list[Result]:
+def compare(
+    choices: Choices, recording: str, traffic: np.ndarray, deadline_ms: float, load: float
+) -> list[Result]:
     air_bytes = traffic[:, 1] + HEADER_BYTES + UDP_BYTES
     bit_rate = 8000 * air_bytes.sum() / traffic[-1, 0] / load
     tried = channels(choices, load, air_bytes.mean())
@@ -112,5 +114,5 @@ def compare(choices: Choices, traffic: np.ndarray, deadline_ms: float, load: flo
             "median": np.median(np.append(ours.delays_ms, [math.inf] * ours.lost)) / deadline_ms,
             "wait": round(air.longest_wait_ms, 6),
         }
-        results.append(Result(name, f"{lost:,} ({best[index]:,})", figures))
+        results.append(Result(recording, name, f"{lost:,} ({best[index]:,})", figures))
     return results
