@@ -291,6 +291,37 @@ def test_waiting_and_air_time_count_against_the_deadline(ends, load):
         assert link.delay_of(packet.number) <= (165 if packet.recovered else 150.001)
 
 
+@each_implementation
+@pytest.mark.parametrize(
+    ("traffic", "bit_rate", "way"),
+    [
+        ("28@50", 50e3, {"overhead": "fill", "pad": True, "pack": True, "mtu": 255}),
+        ("28@50", 70e3, {"overhead": 1, "pad": True, "pack": True, "mtu": 200}),
+        ("200@10", 50e3, {"schedule": sc.link.reed_solomon(4, 6)}),
+        ("100@30", 50e3, {"schedule": sc.link.reed_solomon(4, 6), "pack": True}),
+        ("100@30", 70e3, {"schedule": sc.link.taps(11, "1/2", near=3)}),
+        ("28@20", 40e3, {"schedule": sc.link.reed_solomon(8, 12), "mtu": 64, "key": KEY}),
+    ],
+    ids=str,
+)
+def test_repair_in_frames_that_take_much_of_the_deadline_is_not_late(ends, traffic, bit_rate, way):
+    radio = sc.channels.Path(sc.channels.Bernoulli(0.15), bit_rate=bit_rate)
+    both = ends.Sender(100, bit_rate=bit_rate, **way), ends.Receiver(key=way.get("key"))
+    result = sc.link.simulate(traffic, *both, radio, seconds=15)
+    assert result.recovered.sum() >= 15
+    assert result.delays_ms.max() <= 110
+
+
+@each_implementation
+@pytest.mark.parametrize(("deadline_ms", "lines"), [(100, 1), (120, 0), (500, 0)])
+def test_a_sender_says_once_that_its_schedule_misses_the_deadline(ends, deadline_ms, lines, caplog):
+    """A datagram and its two repair frames take 108 ms."""
+    link = on_air(ends, 55e3, deadline_ms, schedule=sc.link.reed_solomon(4, 6))
+    stats = link.stream(20, every_ms=150).settle().sender.stats
+    assert ["shorter schedule" in line for line in caplog.messages] == [True] * lines
+    assert stats.repair_frames > 0 == link.failed
+
+
 # Receivers of earlier releases.
 
 

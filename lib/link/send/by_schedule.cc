@@ -11,8 +11,17 @@ namespace {
 //! the deadline field of the frame that told of it, so sums stay a little within that.
 constexpr double deadlines_summed = 2.45;
 
+//! On a radio, the last repair is planned so much before it is due, for a late timer.
+constexpr double timer_slack_ms = 2;
+
 //! Under a tiny MTU, pieces stay this large, and repair goes in parts.
 constexpr size_t least_piece_bytes = 16;
+
+constexpr const char* on_late_repair =
+    "At this bit_rate, not all of the schedule's repair can arrive within deadline_ms, "
+    "so "
+    "some datagrams get less of it. Take a longer deadline, a shorter schedule, or an "
+    "overhead of \"fill\".";
 
 //! A sequence that the wire has a name for, if these factors are one; or else their list.
 recipe name_of(const std::vector<uint8_t>& factors)
@@ -36,8 +45,11 @@ recipe name_of(const std::vector<uint8_t>& factors)
 
 } // namespace
 
-by_schedule::by_schedule(transmitter& t)
-    : d_out(t), d_table(t.settings().schedule), d_places(d_table->period())
+by_schedule::by_schedule(transmitter& t, notices& log)
+    : d_out(t),
+      d_notices(log),
+      d_table(t.settings().schedule),
+      d_places(d_table->period())
 {
     const int period = d_table->period();
     for (int slot = 0; slot < period; slot++) {
@@ -60,6 +72,7 @@ by_schedule::by_schedule(transmitter& t)
             d_places[slot].repairs_ahead += !d_table->is_data((slot + ahead) % period);
         recipe longest = d_places[slot].named = name_of(factors);
         longest.runs = runs;
+        d_most_terms = std::max(d_most_terms, factors.size());
         d_longest_recipe = std::max(d_longest_recipe, longest.bytes(head));
     }
 }
@@ -126,11 +139,10 @@ void by_schedule::finish_by(double due)
 //! When data slots must be left empty, so that the repair behind them arrives in time.
 double by_schedule::skip_at() const
 {
-    const size_t frames = d_places[place_of(d_slots.end())].repairs_ahead,
-                 length = d_out.repair_length(d_width, d_longest_recipe);
-    return d_slots[d_waiting].due -
-           std::min(d_out.outlet().ms_for(frames * length, frames),
-                    d_out.horizon_ms() / 2);
+    const place& p = d_places[place_of(d_slots.end())];
+    const size_t length = d_out.repair_length(d_width, d_longest_recipe + d_most_terms);
+    const double air_ms = p.repairs_ahead * d_out.repair_ms(length);
+    return d_slots[d_waiting].due - (air_ms > 0 ? air_ms + timer_slack_ms : 0);
 }
 
 //! When a receiver may forget a symbol, by the deadline field of the latest frame.
@@ -164,18 +176,42 @@ bool by_schedule::send_repair(const call& c)
     if (!d_out.await_air(1, c))
         return false;
     const place& p = d_places[place_of(d_slots.end())];
+
+    // A sum arrives the later the wider it is, and without its oldest terms may be
+    // narrower.
+    for (double arrival = d_out.air().start_at(c.now);;) {
+        const double due = choose_terms(p, arrival);
+        if (d_is_skipping && d_terms.empty())
+            return true;
+        const size_t length = d_out.repair_length(d_width, d_recipe.bytes(d_out.head()));
+        if (d_out.outlet().pack && !d_out.make_way(length, c))
+            return false;
+        if (!d_out.air().has_radio() || d_out.repair_arrival(length, c.now) <= due)
+            break;
+        arrival = std::nextafter(due, never);
+    }
+    d_out.send_repair(d_recipe, d_terms, !d_terms.empty(), c);
+    shorten(&past_slot::forgotten, forgotten_at(c.now));
+    return true;
+}
+
+//! Makes the recipe of a sum that arrives then. Returns when its oldest term is due.
+double by_schedule::choose_terms(const place& p, double arrival)
+{
+    double due = never;
     d_recipe.runs.clear();
     d_recipe.list.clear();
     d_terms.clear();
     for (const term& t : p.terms) {
-        if (const past_slot* slot = packet_to_sum(t.back, c.now)) {
+        if (const past_slot* slot = packet_to_sum(t.back, arrival)) {
             append(d_recipe.runs, slot->symbol);
             d_recipe.list.push_back(t.factor);
             d_terms.push_back(slot->symbol);
+            due = std::min(due, slot->due);
         }
     }
     if (d_is_skipping && d_terms.empty())
-        return true;
+        return due;
     d_width = d_out.width_of(d_terms);
 
     // Empty slots leave holes in a named sequence. If the list of the rest is too long,
@@ -186,24 +222,25 @@ bool by_schedule::send_repair(const call& c)
                                          d_longest_recipe + d_terms.size());
     d_recipe.factors = listed ? recipe::form::listed : p.named.factors;
     d_recipe.seed = listed ? 0 : p.named.seed;
-    if (d_out.outlet().pack &&
-        !d_out.make_way(d_out.repair_length(d_width, d_recipe.bytes(d_out.head())), c))
-        return false;
-    d_out.send_repair(d_recipe, d_terms, !d_terms.empty(), c);
-    shorten(&past_slot::forgotten, forgotten_at(c.now));
-    return true;
+    return due;
 }
 
-//! None if that slot was empty, or if the receiver may have forgotten its packet. Where
-//! frames take no time, a packet gets the repair that it is owed however late the call.
-const by_schedule::past_slot* by_schedule::packet_to_sum(size_t back, double now) const
+/*!
+ * None if that slot was empty, or if it is too late for its packet. On a radio that is at
+ * the deadline, since a receiver takes a packet that is summed to be in time. Where
+ * frames take no time, a packet gets the repair that it is owed however late the call.
+ */
+const by_schedule::past_slot* by_schedule::packet_to_sum(size_t back, double arrival)
 {
-    if (back > d_slots.size())
-        return nullptr;
     const uint64_t at = d_slots.end() - back;
+    if (back > d_slots.size() || !d_slots[at].has_packet)
+        return nullptr;
     const past_slot& slot = d_slots[at];
-    const bool is_owed = at >= d_waiting && !d_out.air().has_radio();
-    return slot.has_packet && (is_owed || now <= slot.forgotten) ? &slot : nullptr;
+    if (!d_out.air().has_radio())
+        return at >= d_waiting || arrival <= slot.forgotten ? &slot : nullptr;
+    if (arrival > slot.due && back <= size_t(d_table->tau()))
+        d_notices.once(on_late_repair);
+    return arrival <= slot.due ? &slot : nullptr;
 }
 
 void by_schedule::end_slot(past_slot&& slot)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/notices.h"
 #include "link/send/chooser.h"
 
 namespace gr::streamcode::link {
@@ -13,7 +14,7 @@ namespace gr::streamcode::link {
 class by_schedule : public chooser
 {
 public:
-    explicit by_schedule(transmitter& t);
+    by_schedule(transmitter& t, notices& log);
 
     size_t frame_capacity() const override;
     size_t frames_until(size_t data_frames) const override;
@@ -51,13 +52,15 @@ private:
     bool send_repair(const call& c);
     double forgotten_at(double now) const;
     void shorten(double past_slot::* time, double latest);
-    const past_slot* packet_to_sum(size_t back, double now) const;
+    double choose_terms(const place& p, double arrival);
+    const past_slot* packet_to_sum(size_t back, double arrival);
     void end_slot(past_slot&& slot);
 
     transmitter& d_out;
+    notices& d_notices;
     const std::shared_ptr<const schedule> d_table;
     std::vector<place> d_places;
-    size_t d_longest_recipe = 0;
+    size_t d_longest_recipe = 0, d_most_terms = 0;
     ring<past_slot> d_slots;    //!< it ends at the current one
     uint64_t d_waiting = 0;     //!< the oldest slot whose packet is still owed repair
     bool d_is_skipping = false; //!< the latest data slot was left empty

@@ -41,7 +41,7 @@ void in_idle_air::send_due(double until, const call& c)
         close_until(d_window.entries.front().due);
 
     while (!d_window.entries.empty() && d_window.make_way(c)) {
-        close_until(d_out.outlet().arrival(d_window.length_of(1), c.now));
+        close_until(d_out.repair_arrival(d_window.length_of(1), c.now));
         if (d_window.entries.empty())
             break;
         const size_t rows = rows_to_send(c.now);

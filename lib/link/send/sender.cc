@@ -153,7 +153,7 @@ private:
         writer.forget_before(writer.head());
         d_schedule = writer.settings().schedule;
         if (d_schedule)
-            d_sums = std::make_unique<by_schedule>(writer);
+            d_sums = std::make_unique<by_schedule>(writer, d_notices);
         else
             d_sums = std::make_unique<by_clock>(writer, d_path);
     }

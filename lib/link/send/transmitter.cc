@@ -9,7 +9,8 @@ namespace {
 // Half of what a receiver keeps, which leaves it as much again for late frames.
 constexpr size_t max_window_symbols = max_span / 2, max_window_bytes = 32 << 20;
 
-constexpr size_t max_fixed_fields = 64; //!< bytes, in any body
+constexpr size_t max_fixed_fields = 64;    //!< bytes, in any body
+constexpr size_t longest_part_header = 12; //!< a session, a serial and an offset
 
 static_assert(max_window_symbols % 128 == 0 && max_symbols_per_block % 128 == 0,
               "measure_frames() is called only when a counter passes a multiple of 128");
@@ -112,6 +113,18 @@ size_t transmitter::repair_length(size_t bytes, size_t recipe_bytes) const
     return wrapping.frame_bytes(d_position_bytes + 3 + recipe_bytes + bytes);
 }
 
+double transmitter::repair_ms(size_t length) const
+{
+    if (length <= d_settings.mtu)
+        return air().ms_for(d_outlet.pad ? d_settings.mtu : length);
+    const size_t body = length - wrapping.frame_bytes(0),
+                 most = d_body_capacity - longest_part_header,
+                 parts = (body + most - 1) / most;
+    return air().ms_for(d_outlet.pad ? parts * d_settings.mtu
+                                     : body + parts * (d_settings.mtu - most),
+                        parts);
+}
+
 size_t transmitter::send_data(outgoing& datagram,
                               size_t bytes,
                               size_t piece_bytes,
@@ -165,7 +178,7 @@ size_t transmitter::send_repair(const recipe& r,
     }
     static_cast<position&>(d_repair) = next_position();
     d_repair.deadline_ms =
-        time_left(d_outlet.arrival(repair_length(rows * width, r.bytes(head())), c.now));
+        time_left(repair_arrival(repair_length(rows * width, r.bytes(head())), c.now));
     d_told_rtt_at = d_repair.rtt_ms > 0 ? c.now : d_told_rtt_at;
     d_repair.rows = rows;
     d_repair.terms = r;

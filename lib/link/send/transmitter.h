@@ -69,6 +69,14 @@ public:
     //! The greatest length of a repair frame with so many bytes of sums.
     size_t repair_length(size_t bytes, size_t recipe_bytes = usual_recipe_bytes) const;
 
+    //! Its air time, and when it will have left the radio. It may go in parts.
+    double repair_ms(size_t length) const;
+    double repair_arrival(size_t length, double now) const
+    {
+        return length <= d_settings.mtu ? d_outlet.arrival(length, now)
+                                        : air().start_at(now) + repair_ms(length);
+    }
+
     //! What the overhead counts for that frame.
     size_t price_of_repair(size_t bytes) const
     {

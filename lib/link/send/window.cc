@@ -92,7 +92,7 @@ bool window::make_way(const call& c)
 size_t window::send_proactive(size_t rows, const call& c)
 {
     fill_padding(c);
-    select_next_stripe();
+    select_next_stripe(entries.first());
     return send_sums(std::min(d_terms.size(), d_out.outlet().pad ? max_terms : rows), c);
 }
 
@@ -102,7 +102,7 @@ size_t window::send_needed(const call& c)
     d_out.close(c);
     while (entries.size() > d_stripes * (max_terms - 1))
         d_stripes *= 2;
-    select_stripe(stripe_of(d_needy, d_stripes));
+    select_stripe(stripe_of(d_needy, d_stripes), entries.first());
     return send_sums(entries[d_needy].needs, c);
 }
 
@@ -142,15 +142,19 @@ size_t window::widest_piece() const
 
 void window::send_in_padding(const call& c)
 {
-    if (!entries.empty() && d_out.settings().overhead != 0) {
-        select_next_stripe();
+    // These sums arrive with the whole frame, which is too late for the oldest symbols.
+    const double arrival = d_out.outlet().arrival(0, c.now);
+    const uint64_t first =
+        entries.partition_point([&](const entry& e) { return e.due < arrival; });
+    if (first < entries.end() && d_out.settings().overhead != 0) {
+        select_next_stripe(first);
         if (const size_t rows = rows_within(d_out.outlet().spare_bytes(), 0))
             send_sums(std::min(rows, d_terms.size()), c);
     }
     d_out.close(c);
 }
 
-void window::select_next_stripe()
+void window::select_next_stripe(uint64_t first)
 {
     const double load = std::max(entries.size() / stripe_symbols, d_bytes / stripe_bytes);
     while (load > d_stripes && 2 * d_stripes <= entries.size())
@@ -158,13 +162,14 @@ void window::select_next_stripe()
     while (d_stripes > 1 && load < merging_load * d_stripes)
         d_stripes /= 2;
     do
-        select_stripe(d_turn++ >> (d_stripes >= stripes_past_cache) & (d_stripes - 1));
+        select_stripe(d_turn++ >> (d_stripes >= stripes_past_cache) & (d_stripes - 1),
+                      first);
     while (d_terms.empty());
 }
 
-void window::select_stripe(size_t stripe)
+void window::select_stripe(size_t stripe, uint64_t first)
 {
-    d_recipe.runs = { { entries.first(), entries.end() } };
+    d_recipe.runs = { { first, entries.end() } };
     d_recipe.stripes = d_stripes;
     d_recipe.stripe = stripe;
     list_terms();

@@ -96,8 +96,8 @@ public:
 private:
     size_t widest_piece() const;
     void send_in_padding(const call& c);
-    void select_next_stripe();
-    void select_stripe(size_t stripe);
+    void select_next_stripe(uint64_t first);
+    void select_stripe(size_t stripe, uint64_t first);
     void list_terms();
     size_t rows_within(size_t length, size_t least) const;
     void find_widest(uint64_t from);

@@ -13,6 +13,13 @@ from .clock import NEVER
 from .recipe import LISTED, Recipe
 from .transmitter import Outgoing, Sent, Transmitter, is_due
 
+TIMER_SLACK_MS = 2
+LATE_REPAIR = (
+    "At this bit_rate, not all of the schedule's repair can arrive within deadline_ms, so some "
+    "datagrams get less of it. Take a longer deadline, a shorter schedule, or an overhead of "
+    '"fill".'
+)
+
 
 class BySchedule:
     def __init__(self, out: Transmitter, schedule: Schedule) -> None:
@@ -52,7 +59,7 @@ class BySchedule:
         held = list(self.sent.values())
         frame_ms = out.outlet.ms_for(out.repair_length(held, self.recipe_bytes))
         repairs = sum(not self.is_data[(self.slot + d) % self.period] for d in range(self.tau + 1))
-        return due - min(repairs * frame_ms, out.horizon_ms() / 2)
+        return due - repairs * frame_ms - TIMER_SLACK_MS
 
     def send_due(self, until: float) -> bool:
         """Skip data slots until some repair has gone, and say whether any has."""
@@ -74,6 +81,8 @@ class BySchedule:
             if terms or not skipping:
                 self.out.send_repair(listed, list(terms.values()))
             for back, sent in held.items():
+                if sent.is_owed and back not in terms:
+                    self.out.notices.once(LATE_REPAIR)
                 sent.is_owed &= back < self.last_repair[(place - back) % self.period]
             self._end_slot()
 

@@ -33,6 +33,8 @@ from .recipe import Recipe
 
 LEAST_PIECE_BYTES = 12
 """Under a tiny MTU, pieces stay this large, and repair goes in parts."""
+PART_HEADER = 12
+"""At most: a session, a serial and an offset."""
 HORIZON = 0.98
 """The last repair goes at this share of the deadline, which leaves a little for jitter."""
 
@@ -98,9 +100,12 @@ class Transmitter:
 
     def can_save(self, sent: Sent, length: int) -> bool:
         """Whether a sum arrives in time. With no radio, what is owed goes however late the call."""
-        return self.outlet.arrival(length) <= sent.due or (
-            sent.is_owed and not self.options.bit_rate
+        mtu, outlet = self.options.mtu, self.outlet
+        more_parts = (
+            length // (mtu - self.envelope.margin(mtu) - PART_HEADER) if length > mtu else 0
         )
+        arrival = outlet.arrival(min(length, mtu)) + more_parts * outlet.ms_for(mtu)
+        return arrival <= sent.due or (sent.is_owed and not self.options.bit_rate)
 
     def data_length(self, payload_bytes: int) -> int:
         header = len(self._position(self.number, self.head).write()) + 1
