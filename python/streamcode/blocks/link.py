@@ -77,7 +77,7 @@ class UdpStats:
     received: int = 0
     sent: int = 0
     dropped: int = 0
-    """Came while the kernel's buffer was full."""
+    """Came while the kernel's buffer, or the queue of a block downstream, was full."""
     unsent: int = 0
     """Refused by the system, or replies with nobody to go to."""
     malformed: int = 0
