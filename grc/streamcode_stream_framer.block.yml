@@ -12,6 +12,16 @@ parameters:
     label: Packet (bytes)
     dtype: int
     default: ''
+-   id: preamble_bytes
+    label: Preamble (bytes)
+    dtype: int
+    default: '0'
+    hide: part
+-   id: tail_bytes
+    label: Tail (bytes)
+    dtype: int
+    default: '22'
+    hide: part
 -   id: implementation
     label: Implementation
     dtype: enum
@@ -31,7 +41,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ streamcode.stream_framer(code, packet_bytes) }
+- ${ streamcode.stream_framer(code, packet_bytes, preamble_bytes=preamble_bytes, tail_bytes=tail_bytes) }
 
 templates:
     imports: |-
@@ -44,12 +54,13 @@ templates:
         except ImportError:
             pass
         %>
-    make: ${implementation.module}.stream_framer(${code or '_companion.only_code(locals())'}, ${packet_bytes})
+    make: ${implementation.module}.stream_framer(${code or '_companion.only_code(locals())'}, ${packet_bytes}, preamble_bytes=${preamble_bytes}, tail_bytes=${tail_bytes})
 
 documentation: |-
     Takes the frames of a Stream Encoder, and writes them back to back as packed bytes for a modulator. It whitens each, and adds 8 bytes by which a Stream Deframer finds and checks it.
 
     Code: leave it blank, and it follows the encoder, or else the flowgraph's Streaming Code. Type "none", with the quotes, to send bare packets. A bypassed encoder counts as "none".
     Packet: leave it blank, and it follows the encoder.
+    Preamble and Tail: around each transmission, for a transmitter that is slow to come up and a squelch that cuts.
 
 file_format: 1

@@ -22,6 +22,7 @@ add_unit(streamcode-codec send FILES link/send/*.cc)
 add_unit(streamcode-codec receive FILES link/receive/*.cc)
 add_unit(streamcode-codec net FILES net/*.cc OPTIONS ${lightly_optimized})
 add_unit(streamcode-codec modem FILES modem/*.cc OPTIONS -fno-math-errno)
+add_unit(streamcode-codec soft FILES soft/*.cc OPTIONS -fno-math-errno -fno-trapping-math)
 
 # A fused multiply-add rounds differently, and a seed must erase the same slots everywhere.
 add_unit(streamcode-codec channels FILES channels/*.cc OPTIONS -ffp-contract=off)

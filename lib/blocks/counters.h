@@ -13,6 +13,7 @@
 #include <gnuradio/streamcode/link/sender.h>
 #include <gnuradio/streamcode/modem.h>
 #include <gnuradio/streamcode/pdu_encoder.h>
+#include <gnuradio/streamcode/soft_decoder.h>
 #include <gnuradio/streamcode/udp.h>
 
 namespace gr::streamcode {
@@ -22,7 +23,10 @@ STREAMCODE_FIELDS(encoder_stats, packets, fillers, too_long, malformed, bad_time
 STREAMCODE_FIELDS(decoder_stats, received, recovered, lost, fillers, duplicate, late,
     corrupt, mismatched, restarts, frame_bytes, packet_bytes, delay_slots, bad_times);
 STREAMCODE_FIELDS(channel_stats, passed, erased, malformed, overflowed, bad_times);
-STREAMCODE_FIELDS(stream_deframer_stats, passed, erased, missing, resyncs, mismatched);
+STREAMCODE_FIELDS(stream_deframer_stats, passed, erased, missing, resyncs, mismatched,
+    paused, inverted);
+STREAMCODE_FIELDS(soft_decoder_stats, received, recovered, corrected, lost, passed,
+    failed, missing, paused, resyncs, inverted, frame_bytes, packet_bytes, delay_slots);
 STREAMCODE_FIELDS(pdu_framer_stats, frames, dropped, too_long, malformed, bad_times,
     air_bytes, idle_bytes);
 STREAMCODE_FIELDS(pdu_deframer_stats, frames, frame_bytes, bad_headers, inverted);

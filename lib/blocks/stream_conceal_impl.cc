@@ -21,11 +21,11 @@ public:
 private:
     void on_restart() override { d_concealer.forget(); }
 
-    bool convert(const uint8_t* packet, uint8_t* out, std::vector<tag_t>& tags) override
+    void convert(const uint8_t* packet, std::vector<tag_t>& tags) override
     {
-        const bool is_erased = std::any_of(tags.begin(), tags.end(), says_erased);
-        d_concealer.play(is_erased ? nullptr : packet, out);
-        return true;
+        const bool is_erased = has_tag(tags, symbols().erased);
+        d_concealer.play(is_erased ? nullptr : packet, room(output_multiple()));
+        commit(output_multiple(), tags);
     }
 
     framing::concealer d_concealer;

@@ -1,87 +1,80 @@
 #include <gnuradio/streamcode/stream_framer.h>
 
+#include "blocks/air_output.h"
 #include "blocks/record_block.h"
 #include "framing/stream_format.h"
-
-#include <random>
 
 namespace gr::streamcode {
 namespace {
 
-using framing::place;
-
-constexpr uint8_t tail_byte = 0x33;
-
 class stream_framer_impl : public stream_framer, public record_block
 {
 public:
-    stream_framer_impl(const framing::stream_format& format, uint32_t session)
+    stream_framer_impl(const framing::stream_format& format,
+                       std::optional<uint32_t> session,
+                       size_t preamble_bytes,
+                       size_t tail_bytes)
         : gr::block(
               "stream_framer", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           record_block(format.frame_bytes(), format.air_bytes()),
           d_format(format),
-          d_session(session),
-          d_place{ true, session * place::young_slots }
+          d_air(*this, format.air_bytes(), session, preamble_bytes, tail_bytes)
     {
     }
 
     size_t air_bytes() const override { return d_format.air_bytes(); }
 
 private:
-    void on_restart() override { d_has_restarted = true; }
-
-    //! Only the encoder's tag shows that no packets came before a frame.
-    bool convert(const uint8_t* frame, uint8_t* air, std::vector<tag_t>& tags) override
+    void on_restart() override
     {
-        const bool is_first = bool(take(tags, symbols().encoder_restart));
-        const bool has_jumped = bool(take(tags, symbols().resync));
-        if (std::exchange(d_has_restarted, false) || is_first || has_jumped) {
-            d_session = (d_session + place::sessions / 2 + 1) % place::sessions;
-            d_place = { is_first, d_session * place::young_slots };
-        }
-        d_format.write(d_place, frame, air);
-        if (std::any_of(tags.begin(), tags.end(), says_erased))
-            air[0] = ~air[0]; // so it stays erased
-        take(tags, symbols().erased);
-        d_place = d_place.after(1);
-        d_tail_due = framing::stream_format::tail_bytes;
-        return true;
+        d_air.abandon();
+        d_has_restarted = true;
     }
 
-    // Bare packets come from no encoder, which would have completed the last.
-    bool wants_padding(size_t leftover) override { return leftover > 0; }
-
-    size_t process(const uint8_t* in,
-                   size_t available,
-                   uint8_t* out,
-                   size_t space,
-                   bool ended) override
+    //! Only the encoder's tag shows that no packets came before a frame.
+    void convert(const uint8_t* frame, std::vector<tag_t>& tags) override
     {
-        const size_t written = record_block::process(in, available, out, space, ended);
-        if (written > 0 || !ended)
-            return written;
-        const size_t count = std::min(d_tail_due, space);
-        std::fill_n(out, count, tail_byte);
-        d_tail_due -= count;
-        return count;
+        const framing::slot_marks marks = take_marks(tags, d_format.tau());
+        const bool is_first = std::exchange(d_has_ended, false) || marks.begins;
+        if (std::exchange(d_has_restarted, false) || is_first || marks.resync ||
+            marks.paused > 0)
+            d_air.begin_session(is_first && marks.resync.value_or(0) == 0);
+
+        // Bare packets come from no encoder, so no closing frames follow the last.
+        d_has_ended = d_format.tau() == 0 && has_tag(tags, symbols().tx_eob);
+        const bool is_last =
+            d_has_ended || (marks.closing > 0 && marks.closing == d_format.tau());
+        const bool is_erased = has_tag(tags, symbols().erased);
+        take_tag(tags, symbols().erased);
+        d_air.write(tags, is_last, [&](uint8_t* air) {
+            framing::place where = d_air.place();
+            where.closing = marks.closing;
+            d_format.write(where, frame, air);
+            air[0] ^= is_erased ? 0xFF : 0; // so it stays erased
+        });
+    }
+
+    void on_end() override
+    {
+        pad_the_last();
+        d_air.end();
     }
 
     const framing::stream_format d_format;
-    uint32_t d_session;
-    place d_place;
-    bool d_has_restarted = false;
-    size_t d_tail_due = 0;
+    air_output d_air;
+    bool d_has_restarted = false, d_has_ended = false;
 };
 
 } // namespace
 
 stream_framer::sptr stream_framer::make(const std::optional<code>& c,
                                         size_t packet_bytes,
-                                        std::optional<uint32_t> session)
+                                        std::optional<uint32_t> session,
+                                        size_t preamble_bytes,
+                                        size_t tail_bytes)
 {
     return gnuradio::make_block_sptr<stream_framer_impl>(
-        framing::stream_format(c, packet_bytes),
-        session.value_or(std::random_device()()) % place::sessions);
+        framing::stream_format(c, packet_bytes), session, preamble_bytes, tail_bytes);
 }
 
 } // namespace gr::streamcode

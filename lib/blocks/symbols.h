@@ -26,6 +26,12 @@ struct symbol_table {
     //! On a frame: it does not follow the one before. The value counts the frames that
     //! its encoder wrote before it.
     const pmt::pmt_t resync = pmt::intern("resync");
+
+    //! On a frame: the two other fields of framing::slot_marks.
+    const pmt::pmt_t pause = pmt::intern("pause"), closing = pmt::intern("closing");
+
+    const pmt::pmt_t keyed = pmt::intern("keyed");
+    const pmt::pmt_t tx_sob = pmt::intern("tx_sob"), tx_eob = pmt::intern("tx_eob");
 };
 
 inline const symbol_table& symbols()

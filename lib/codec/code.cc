@@ -90,6 +90,7 @@ std::string code::name() const { return code_name(id()); }
 
 size_t code::coded_size(size_t packet_bytes) const
 {
+    check_packet_bytes(packet_bytes);
     return headerless_layout(*this, packet_bytes).frame_bytes;
 }
 

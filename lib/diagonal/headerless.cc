@@ -18,7 +18,6 @@ headerless_layout::headerless_layout(const code& c, size_t packet_bytes)
       piece_bytes((packet_bytes + c.k() * c.lanes() - 1) / (c.k() * c.lanes())),
       frame_bytes(packet_bytes + c.b() * c.lanes() * piece_bytes)
 {
-    check_packet_bytes(packet_bytes);
 }
 
 headerless_encoder::headerless_encoder(const code& c,
@@ -45,59 +44,34 @@ headerless_decoder::headerless_decoder(const code& c,
 {
 }
 
-void headerless_decoder::restart(int64_t age)
+outcome headerless_decoder::decode(const uint8_t* frame, uint8_t* packet)
 {
-    d_held.clear();
-    begin(age, 0);
+    const int64_t slot = d_diagonals.clock() + 1;
+    if (frame)
+        store(slot, frame);
+    else
+        d_diagonals.advance_to(slot);
+    return slot < d_tau ? outcome::nothing_due : take(slot - d_tau, packet);
 }
 
-void headerless_decoder::resync(int64_t age)
+void headerless_decoder::begin(int64_t age)
 {
-    const int64_t newest = d_diagonals.clock(), unheld = d_waiting - d_held.size();
-    int64_t erased = 0;
-    while (age < unknown_age && erased < std::min(age, unheld) &&
-           !d_diagonals.received(newest - erased))
-        erased++;
-    for (int64_t slot = newest - unheld + 1; slot <= newest - erased; slot++) {
-        std::vector<uint8_t> packet(d_layout.packet_bytes);
-        const outcome result = take(slot, packet.data());
-        d_held.emplace_back(result, std::move(packet));
-    }
-    begin(age, erased);
-}
-
-//! So many erased frames before the next have packets that are not yet due.
-void headerless_decoder::begin(int64_t age, int64_t erased)
-{
-    d_waiting = d_held.size() + erased;
     d_diagonals.reset();
     if (age > 0)
-        d_diagonals.advance_to(std::min(age, unknown_age) - 1);
+        d_diagonals.advance_to(age - 1);
 }
 
-headerless_decoder::outcome headerless_decoder::decode(const uint8_t* frame,
-                                                       uint8_t* packet)
+void headerless_decoder::store(int64_t slot, const uint8_t* frame)
 {
     const size_t bytes = d_layout.packet_bytes, piece = d_layout.piece_bytes;
-    const int64_t slot = d_diagonals.clock() + 1;
     d_diagonals.advance_to(slot);
-    if (frame)
-        d_diagonals.store(slot, frame, bytes, piece, frame + bytes, piece);
-    if (d_waiting < d_tau) {
-        d_waiting++;
-        return outcome::nothing_due;
-    }
-    if (d_held.empty())
-        return take(slot - d_tau, packet);
-    const outcome result = d_held.front().first;
-    std::memcpy(packet, d_held.front().second.data(), bytes);
-    d_held.pop_front();
-    return result;
+    d_diagonals.store(slot, frame, bytes, piece, frame + bytes, piece);
 }
 
-headerless_decoder::outcome headerless_decoder::take(int64_t slot, uint8_t* packet)
+outcome headerless_decoder::take(int64_t slot, uint8_t* packet)
 {
-    if (!d_diagonals.recover(slot)) {
+    const bool is_kept = uint64_t(d_diagonals.clock() - slot) <= uint64_t(d_tau);
+    if (!is_kept || !d_diagonals.recover(slot)) {
         std::memset(packet, 0, d_layout.packet_bytes);
         return outcome::lost;
     }

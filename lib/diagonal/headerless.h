@@ -6,8 +6,6 @@
 #include "diagonal/diagonal_decoder.h"
 #include "diagonal/diagonal_encoder.h"
 
-#include <deque>
-
 namespace gr::streamcode {
 
 //! Throws std::invalid_argument unless a packet has 1 to max_payload_bytes bytes.
@@ -34,11 +32,12 @@ private:
     diagonal_encoder d_diagonals;
 };
 
+//! How a decoder came by a packet. Only the soft decoder corrects any.
+enum class outcome { nothing_due, received, recovered, corrected, lost };
+
 class headerless_decoder
 {
 public:
-    enum class outcome { nothing_due, received, recovered, lost };
-
     headerless_decoder(const code& c,
                        size_t packet_bytes,
                        const gf::kernel& kernel = gf::active_kernel());
@@ -50,31 +49,22 @@ public:
      */
     outcome decode(const uint8_t* frame, uint8_t* packet);
 
-    //! The age of a frame counts those before it. From this on, its past is unknown.
-    static constexpr int64_t unknown_age = 2 * max_tau;
+    // A caller that keeps count of the slots itself uses these instead.
 
-    //! Drops the packets that are not yet due, and takes the next frame as the first.
-    void restart(int64_t age);
+    //! Forgets all frames. The first \p age slots are erased.
+    void begin(int64_t age);
 
-    /*!
-     * The next frame does not follow the last. The packets that are not yet due still
-     * come out in their turn. If the age is known, the erased frames just before are its
-     * own.
-     */
-    void resync(int64_t age);
+    //! The slots between the last one that was stored and this one are erased.
+    void store(int64_t slot, const uint8_t* frame);
 
-private:
-    void begin(int64_t age, int64_t erased);
+    //! Writes a packet, or zeros. Only those of the last tau + 1 slots can be known.
     outcome take(int64_t slot, uint8_t* packet);
 
+private:
     const headerless_layout d_layout;
     const int d_tau;
     recipe_cache d_recipes;
     diagonal_decoder d_diagonals;
-    int d_waiting = 0; //!< the packets that are not yet due, up to tau
-
-    //! The oldest of them, if they are from before a resync.
-    std::deque<std::pair<outcome, std::vector<uint8_t>>> d_held;
 };
 
 } // namespace gr::streamcode

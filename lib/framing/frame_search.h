@@ -18,17 +18,19 @@ class frame_search
 public:
     explicit frame_search(size_t air_bytes);
 
-    /*!
-     * Takes up to \p count bits, one a byte, and stops after the first that ends a frame
-     * with the sync word. Then it returns the code id with which that would pass its
-     * check.
-     */
-    std::optional<uint32_t> advance(const uint8_t* bits, size_t count);
+    //! A frame's worth of bits that begins with the sync word, or with its complement.
+    struct match {
+        uint32_t code_id; //!< with which it would pass its check
+        bool is_inverted;
+    };
+
+    //! Takes up to \p count bits, one a byte, and stops after the first match.
+    std::optional<match> advance(const uint8_t* bits, size_t count);
 
     uint64_t position() const { return d_history.position(); }
 
-    //! Copies the frame that ends at the present position.
-    void read(uint8_t* air) const { d_history.read(position(), air, d_air_bytes); }
+    //! The last two frames' worth.
+    const bit_history& history() const { return d_history; }
 
 private:
     using table = std::array<uint32_t, 256>;
@@ -39,6 +41,7 @@ private:
     const size_t d_air_bytes, d_checked_bytes;
     const table d_entering, d_leaving;
     const uint32_t d_crc_of_zeros;
+    const uint32_t d_inversion;       //!< what inverting all bits adds to the code id
     std::array<uint32_t, 8> d_sums{}; //!< of the shares of the bytes in each window
     bit_history d_history;
 };

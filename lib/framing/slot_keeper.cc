@@ -10,124 +10,144 @@ namespace {
 //! added.
 constexpr int few_slots = 16;
 
-//! A damaged frame can look like one of another code, but not so often in the same way.
-constexpr uint32_t frames_to_name_a_code = 4;
-
 } // namespace
 
-slot_keeper::slot_keeper(const std::optional<code>& c, size_t packet_bytes)
-    : d_format(c, packet_bytes),
-      d_slot_bits(8 * uint64_t{ d_format.air_bytes() }),
-      d_most_missing(std::max(few_slots, c ? c->tau() : 0)),
-      d_search(d_format.air_bytes()),
-      d_slot_end(d_slot_bits),
-      d_air(d_format.air_bytes()),
-      d_frame(d_format.frame_bytes())
+slot_keeper::slot_keeper(frame_finder& finder, uint64_t slot_bits, int tau, int n)
+    : d_finder(finder),
+      d_slot_bits(slot_bits),
+      d_tau(tau),
+      d_n(n),
+      d_most_missing(std::max(few_slots, tau)),
+      d_slot_end(slot_bits)
 {
 }
 
-size_t slot_keeper::push(const uint8_t* bits, size_t count)
+std::optional<slot_keeper::slot> slot_keeper::next()
 {
-    const uint64_t first = d_search.position();
-    size_t taken = 0;
-    while (taken < count && !is_ready()) {
-        const uint64_t earliest = d_slot_end - d_slot_bits / 2 + 1;
+    while (d_ready.empty()) {
         const uint64_t latest = d_slot_end + d_slot_bits / 2;
-        const auto code_id = d_search.advance(
-            bits + taken,
-            std::min<uint64_t>(count - taken, latest - d_search.position()));
-        taken = d_search.position() - first;
-
-        if (code_id && !d_format.accepts(*code_id))
-            note_foreign(*code_id);
-        else if (code_id && d_search.position() >= earliest)
-            take_frame();
-        if (!is_ready() && d_search.position() == latest)
-            erase_slot();
+        std::optional<expectation> expected;
+        if (d_next && !d_is_over)
+            expected = { *d_next, d_next->after(d_erased) };
+        if (const auto frame = d_finder.find(latest, expected))
+            take(*frame);
+        else if (d_finder.position() >= latest)
+            miss();
+        else
+            return std::nullopt;
     }
-    return taken;
+    const slot first = d_ready.front();
+    d_ready.pop_front();
+    return first;
 }
 
 void slot_keeper::finish()
 {
-    const bool may_be_tail = d_format.air_bytes() <= stream_format::tail_bytes;
-    if (!is_ready() && !may_be_tail && d_search.position() >= d_slot_end)
-        erase_slot();
+    if (d_finder.position() >= d_slot_end)
+        miss();
+    close();
 }
 
-void slot_keeper::erase_slot()
+void slot_keeper::close()
 {
-    d_erased_due++;
+    while (is_closing())
+        erase(std::nullopt);
+}
+
+void slot_keeper::miss()
+{
+    d_is_over |= d_next && d_finder.has_tail_at(d_slot_end - d_slot_bits);
+    if (!d_is_over)
+        erase(d_slot_end);
     d_slot_end += d_slot_bits;
-    if (d_expected)
-        d_expected = d_expected->after(1);
 }
 
-void slot_keeper::take_frame()
+void slot_keeper::erase(std::optional<uint64_t> end)
 {
-    d_search.read(d_air.data());
-    const place p = d_format.read(d_air.data(), d_frame.data());
-    if (const auto missing = slots_missing_before(p)) {
-        d_erased_due = *missing;
-        d_stats.missing += *missing;
+    if (is_closing())
+        d_marks.closing = d_next->after(d_erased).closing;
+    d_erased++;
+    d_stats.erased++;
+    add({ {}, std::nullopt, end });
+}
+
+void slot_keeper::add(slot s)
+{
+    s.marks = std::exchange(d_marks, {});
+    d_is_over = s.marks.closing > 0 && s.marks.closing >= d_tau;
+    d_protected -= d_protected > 0;
+    d_ready.push_back(s);
+}
+
+//! Those between the last frame that was heard and this one. Empty unless it follows.
+std::optional<uint64_t> slot_keeper::slots_before(const place& p) const
+{
+    const uint64_t most = d_erased + d_most_missing;
+    if (!d_next || d_has_restarted)
+        return std::nullopt;
+    // Of all numbers that the counter allows, the largest is safe: it joins no diagonals.
+    const uint64_t fewer = (d_next->counter + most - p.counter) % place::lap;
+    const bool follows = fewer <= most && d_next->after(most - fewer).is_same_slot(p);
+    return follows ? std::optional(most - fewer) : std::nullopt;
+}
+
+void slot_keeper::take(const sighting& frame)
+{
+    const place& p = frame.where;
+    const std::optional<uint64_t> between = slots_before(p);
+    // An interferer's damaged frames must not cost what the certain ones can recover.
+    if (!frame.is_certain && d_protected > 0 && !d_is_over &&
+        (!between || *between > d_erased))
+        return;
+
+    uint64_t missing = 0;
+    std::optional<uint32_t> resync;
+    if (between) {
+        missing = *between - std::min(*between, d_erased);
+        d_marks.paused = d_erased - std::min(*between, d_erased);
+        d_stats.paused += d_marks.paused;
+    } else if (d_is_over || (d_next && d_finder.has_tail_at(d_slot_end - d_slot_bits))) {
+        missing = std::min(p.age(), d_most_missing);
+        d_marks.begins = true;
+        d_marks.resync = p.is_young ? p.age() - missing : p.age();
     } else {
         // A sender that only jumped may have had its earlier frames delivered already.
-        const bool is_new = !d_expected || d_expected->session() != p.session();
-        d_resync = is_new ? p.age() : place::young_slots;
-        d_stats.resyncs += d_expected.has_value();
+        const bool is_new = !d_next || d_next->after(d_erased).session() != p.session();
+        const uint32_t age = is_new ? p.age() : place::young_slots;
+        if (age < place::young_slots && age - d_erased <= d_most_missing)
+            missing = age - d_erased;
+        // A reader takes its first slot for a sender's first.
+        if (d_next || d_has_restarted || !p.is_young || d_erased + missing != age)
+            resync = age;
+        d_stats.resyncs += d_next.has_value();
     }
-    d_has_frame = true;
+
+    d_next.reset();
+    d_stats.missing += missing;
+    while (missing-- > 0)
+        erase(std::nullopt);
+    if (resync)
+        d_marks.resync = resync;
+    d_marks.closing = p.closing;
+    add({ {}, frame, frame.end });
+    (frame.is_certain ? d_stats.passed : d_stats.erased)++;
+    d_stats.inverted += frame.is_inverted;
+    if (frame.is_certain)
+        d_protected = d_n;
+    d_next = p.after(1);
+    d_erased = 0;
     d_has_restarted = false;
-    d_expected = p.after(1);
-    d_slot_end = d_search.position() + d_slot_bits;
-}
-
-//! Empty if the frame does not follow those that the reader has had.
-std::optional<uint32_t> slot_keeper::slots_missing_before(const place& p) const
-{
-    if (d_has_restarted)
-        return std::nullopt;
-    if (!d_expected)
-        return p.is_young && p.age() == d_stats.erased ? std::optional(0u) : std::nullopt;
-    const uint32_t missing = (p.counter - d_expected->counter) % place::lap;
-    const bool follows = missing <= d_most_missing && d_expected->after(missing) == p;
-    return follows ? std::optional(missing) : std::nullopt;
-}
-
-void slot_keeper::note_foreign(uint32_t code_id)
-{
-    const uint64_t position = d_search.position();
-    const bool continues = position == d_suspect.next_end && code_id == d_suspect.code_id;
-    if (!continues &&
-        (position < d_suspect.next_end || stream_format::name_of(code_id).empty()))
-        return;
-    d_suspect = { code_id, continues ? d_suspect.frames + 1 : 1, position + d_slot_bits };
-    if (d_suspect.frames == frames_to_name_a_code) {
-        d_foreign_code = stream_format::name_of(code_id);
-        d_stats.mismatched += frames_to_name_a_code;
-    } else if (d_suspect.frames > frames_to_name_a_code) {
-        d_stats.mismatched++;
-    }
-}
-
-slot_keeper::slot slot_keeper::pop(uint8_t* frame)
-{
-    if (d_erased_due > 0) {
-        d_erased_due--;
-        d_stats.erased++;
-        std::fill_n(frame, d_frame.size(), 0);
-        return { true, std::exchange(d_resync, std::nullopt) };
-    }
-    d_has_frame = false;
-    d_stats.passed++;
-    std::copy(d_frame.begin(), d_frame.end(), frame);
-    return { false, std::exchange(d_resync, std::nullopt) };
+    d_slot_end = frame.end + d_slot_bits;
 }
 
 void slot_keeper::restart()
 {
+    d_ready.clear();
     d_has_restarted = true;
-    d_resync = place::young_slots;
+    d_protected = 0;
+    d_marks = { place::young_slots };
+    if (d_next)
+        d_next->closing = 0;
 }
 
 } // namespace gr::streamcode::framing

@@ -1,74 +1,72 @@
 #pragma once
 
-#include "framing/frame_search.h"
+#include "framing/frame_finder.h"
+#include "framing/slot_marks.h"
 #include <gnuradio/streamcode/framing_stats.h>
+
+#include <deque>
 
 namespace gr::streamcode::framing {
 
 /*!
- * Makes one frame, sound or erased, of each slot of air.
+ * Makes one slot, heard or erased, of each slot of air, until a transmission is over.
  *
- * A slot takes the frame that ends within half a slot of its own end, and the next slot
- * is measured from there. The frame's counter then tells whether it follows the last one.
+ * A slot is erased if no frame has ended half a slot after its own end. The next frame's
+ * counter then tells how many slots have truly passed. If those are more, bits were
+ * missing, and erased slots are added. If they are fewer, bits were added, and the erased
+ * slots that were too many are a pause.
  */
 class slot_keeper
 {
 public:
     struct slot {
-        bool is_erased;
-
-        //! If the frame does not follow the one before: place::age() of the frame.
-        std::optional<uint32_t> resync;
+        slot_marks marks;
+        std::optional<sighting> frame; //!< which is then the finder's latest
+        std::optional<uint64_t> end;   //!< of its bits, unless they are missing
     };
 
-    slot_keeper(const std::optional<code>& c, size_t packet_bytes);
+    //! \p tau and \p n are those of the code, or 0 for bare packets.
+    slot_keeper(frame_finder& finder, uint64_t slot_bits, int tau, int n);
 
-    const stream_format& format() const { return d_format; }
-    const stream_deframer_stats& stats() const { return d_stats; }
-
-    //! The code of another sender, once one has been heard. Otherwise it is empty.
-    const std::string& foreign_code() const { return d_foreign_code; }
-
-    //! Takes bits, one a byte, until a slot is ready. Returns how many it took.
-    size_t push(const uint8_t* bits, size_t count);
+    //! Empty if the finder needs more bits first.
+    std::optional<slot> next();
 
     //! No more bits will come, so a whole slot need not wait for a late frame.
     void finish();
 
-    bool is_ready() const { return d_erased_due > 0 || d_has_frame; }
+    //! Whether closing frames have been heard, and more are due.
+    bool is_closing() const { return !d_is_over && d_next && d_next->closing > 0; }
 
-    //! Writes the frame of the slot that is ready, or zeros.
-    slot pop(uint8_t* frame);
+    //! Takes the closing frames that are due for erased.
+    void close();
+
+    bool is_over() const { return d_is_over; }
+    bool holds_slots() const { return !d_ready.empty(); }
 
     //! The reader has missed slots, and must be told with the next ones.
     void restart();
 
-private:
-    void take_frame();
-    void erase_slot();
-    void note_foreign(uint32_t code_id);
-    std::optional<uint32_t> slots_missing_before(const place& p) const;
+    const stream_deframer_stats& stats() const { return d_stats; }
 
-    const stream_format d_format;
+private:
+    void take(const sighting& frame);
+    void miss();
+    void erase(std::optional<uint64_t> end);
+    void add(slot s);
+    std::optional<uint64_t> slots_before(const place& p) const;
+
+    frame_finder& d_finder;
     const uint64_t d_slot_bits;
-    const uint32_t d_most_missing;
-    frame_search d_search;
+    const uint32_t d_tau, d_n, d_most_missing;
     uint64_t d_slot_end;
 
-    //! Empty until a frame is heard. A reader takes the first slot for a sender's first.
-    std::optional<place> d_expected;
-    bool d_has_restarted = false;
+    std::optional<place> d_next; //!< the one after the last frame that was heard
+    uint64_t d_erased = 0;       //!< slots since that frame
+    uint32_t d_protected = 0;    //!< slots for which a certain frame may still be of use
+    bool d_is_over = false, d_has_restarted = false;
 
-    std::vector<uint8_t> d_air, d_frame;
-    uint32_t d_erased_due = 0; //!< these go out before the frame
-    bool d_has_frame = false;
-    std::optional<uint32_t> d_resync;
-
-    struct {
-        uint32_t code_id = 0, frames = 0;
-        uint64_t next_end = 0;
-    } d_suspect; //!< frames in a row that would pass with another code
-    std::string d_foreign_code;
+    slot_marks d_marks; //!< for the next slot
+    std::deque<slot> d_ready;
     stream_deframer_stats d_stats;
 };
 

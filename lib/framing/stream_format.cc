@@ -6,6 +6,8 @@
 #include "wire/crc32.h"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 namespace gr::streamcode::framing {
 namespace {
@@ -22,7 +24,9 @@ size_t size_of_frame(const std::optional<code>& c, size_t packet_bytes)
 } // namespace
 
 stream_format::stream_format(const std::optional<code>& c, size_t packet_bytes)
-    : d_frame_bytes(size_of_frame(c, packet_bytes)),
+    : d_packet_bytes(packet_bytes),
+      d_frame_bytes(size_of_frame(c, packet_bytes)),
+      d_tau(c ? c->tau() : 0),
       d_code_ids(c ? c->ids() : std::vector{ id_of_no_code }),
       d_whitening(d_frame_bytes)
 {
@@ -45,14 +49,25 @@ void stream_format::write(const place& p, const uint8_t* frame, uint8_t* air) co
     const size_t checked = header_bytes + d_frame_bytes;
     put<header_bytes>(air, sync_word << 20 | p.is_young << 19 | p.counter);
     d_whitening.apply(frame, air + header_bytes, d_frame_bytes);
-    put<check_bytes>(air + checked, crc32(air, checked) ^ code_id());
+    air[header_bytes] ^= p.closing; // a closing frame's packet is zeros
+    put<check_bytes>(air + checked,
+                     crc32(air, checked) ^ (p.closing > 0 ? ~code_id() : code_id()));
 }
 
-place stream_format::read(const uint8_t* air, uint8_t* frame) const
+std::optional<place>
+stream_format::read(const uint8_t* air, bool is_closing, uint8_t* frame) const
 {
     const uint32_t header = get<header_bytes>(air);
     d_whitening.apply(air + header_bytes, frame, d_frame_bytes);
-    return { bool(header >> 19 & 1), header % place::lap };
+    const uint32_t closing = is_closing ? std::exchange(frame[0], 0) : 0;
+    if (is_closing && (closing == 0 || closing > d_tau || !has_packet_of_zeros(frame)))
+        return std::nullopt;
+    return place{ bool(header >> 19 & 1), header % place::lap, closing };
+}
+
+bool stream_format::has_packet_of_zeros(const uint8_t* frame) const
+{
+    return std::all_of(frame, frame + d_packet_bytes, std::logical_not());
 }
 
 } // namespace gr::streamcode::framing

@@ -2,6 +2,7 @@
 
 // A stream frame on the air. docs/formats.md has the layout.
 
+#include "framing/place.h"
 #include "framing/whitening.h"
 #include <gnuradio/streamcode/code.h>
 
@@ -9,30 +10,8 @@
 
 namespace gr::streamcode::framing {
 
-//! Where a frame stands in its sender's run.
-struct place {
-    //! A frame is young in the first so many slots. No diagonal reaches further back.
-    static constexpr uint32_t young_slots = 256;
-    static constexpr uint32_t lap = 1 << 19, sessions = lap / young_slots;
-
-    bool is_young;
-    uint32_t counter; //!< starts at young_slots times the session
-
-    uint32_t session() const { return counter / young_slots; } //!< while it is young
-
-    //! The frames that the sender wrote before this one; young_slots if it is no fewer.
-    uint32_t age() const { return is_young ? counter % young_slots : young_slots; }
-
-    place after(uint32_t slots) const
-    {
-        return { age() + slots < young_slots, (counter + slots) % lap };
-    }
-
-    bool operator==(const place& other) const
-    {
-        return is_young == other.is_young && counter == other.counter;
-    }
-};
+//! What a preamble and a tail are made of.
+constexpr uint8_t filler_byte = 0x33;
 
 class stream_format
 {
@@ -40,16 +19,14 @@ public:
     static constexpr size_t header_bytes = 4, check_bytes = 4;
     static constexpr uint32_t sync_word = 0xE4B; //!< the header's first 12 bits
 
-    //! Behind a source's last frame. The stock QPSK modem's filters hold back 18 bytes.
-    static constexpr size_t tail_bytes = 22;
-
     //! With no code, a frame is a bare packet. Throws if the size is out of range.
     stream_format(const std::optional<code>& c, size_t packet_bytes);
 
+    uint32_t tau() const { return d_tau; }
     size_t frame_bytes() const { return d_frame_bytes; }
     size_t air_bytes() const { return header_bytes + d_frame_bytes + check_bytes; }
 
-    //! The check is the CRC-32 XOR this.
+    //! The check is the CRC-32 XOR this, or in a closing frame XOR its complement.
     uint32_t code_id() const { return d_code_ids.front(); }
     bool accepts(uint32_t code_id) const;
 
@@ -58,11 +35,14 @@ public:
 
     void write(const place& p, const uint8_t* frame, uint8_t* air) const;
 
-    //! Reads a frame that has passed its check.
-    place read(const uint8_t* air, uint8_t* frame) const;
+    //! Reads a frame that has passed its check. Empty if no sender would write it.
+    std::optional<place> read(const uint8_t* air, bool is_closing, uint8_t* frame) const;
+
+    bool has_packet_of_zeros(const uint8_t* frame) const;
 
 private:
-    const size_t d_frame_bytes;
+    const size_t d_packet_bytes, d_frame_bytes;
+    const uint32_t d_tau;
     const std::vector<uint32_t> d_code_ids; //!< of all equal codes
     const whitening d_whitening;
 };

@@ -28,13 +28,19 @@ from .blocks.paper import (
     stream_encoder,
     stream_erasure_channel,
 )
+from .blocks.soft import soft_decoder, soft_encoder
 from .blocks.traffic import TrafficSinkStats, TrafficSourceStats, traffic_sink, traffic_source
 from .codes.bounds import rate_bound
 from .codes.code import Code
 from .codes.design import design, design_from_distance
 from .codes.distance import column_distance, column_span
 from .codes.verification import Verdict
-from .interface.framing import PduDeframerStats, PduFramerStats, StreamDeframerStats
+from .interface.framing import (
+    PduDeframerStats,
+    PduFramerStats,
+    SoftDecoderStats,
+    StreamDeframerStats,
+)
 from .interface.records import ChannelStats, DecoderStats, EncoderStats, Packet
 from .planning.plans import Candidate, plan
 
@@ -50,6 +56,7 @@ __all__ = [
     "PduDeframerStats",
     "PduFramerStats",
     "Simulation",
+    "SoftDecoderStats",
     "StreamDeframerStats",
     "TrafficSinkStats",
     "TrafficSourceStats",
@@ -81,6 +88,8 @@ __all__ = [
     "rate_bound",
     "reference",
     "simulate",
+    "soft_decoder",
+    "soft_encoder",
     "stream_conceal",
     "stream_decoder",
     "stream_deframer",

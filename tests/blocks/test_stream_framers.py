@@ -95,7 +95,11 @@ def test_after_many_dropped_samples_the_first_whole_frame_is_taken(link, gap):
     assert link.deframer.stats().resyncs == 1
 
 
-@pytest.mark.parametrize("start", [3, 30, 270])
+def test_a_receiver_that_starts_a_few_slots_late_recovers_them(link):
+    assert link.hear(link.send(SENT[:40]).ravel()[3 * SLOT_BITS - 40 :]) == SENT[:40]
+
+
+@pytest.mark.parametrize("start", [17, 30, 270])
 def test_a_receiver_that_starts_late_takes_the_first_whole_frame(link, start):
     slots = link.send(SENT)
     slots[start + 1, 50] ^= 1

@@ -3,6 +3,7 @@
 // one.
 
 #include "framing/slot_keeper.h"
+#include "framing/stream_finder.h"
 #include "fuzz_support.h"
 
 #include <set>
@@ -17,9 +18,9 @@ class air
 public:
     explicit air(script& s)
         : d_script(s),
-          d_keeper(std::nullopt, s.one_of({ 1, 8, 9, 200 })),
-          d_format(d_keeper.format()),
-          d_frame(d_format.frame_bytes())
+          d_format(std::nullopt, s.one_of({ 1, 8, 9, 200 })),
+          d_finder(d_format),
+          d_keeper(d_finder, 8 * d_format.air_bytes(), 0, 0)
     {
     }
 
@@ -60,8 +61,9 @@ public:
         // The last slot may wait half a slot more, and each frame may move the slots so
         // far.
         const double heard = s.passed + s.erased - s.missing;
-        REQUIRE(std::abs(heard - d_bits / (8.0 * d_format.air_bytes())) <=
-                1.5 + s.passed / 2.0);
+        const double slots = d_bits / (8.0 * d_format.air_bytes());
+        REQUIRE(heard - slots <= 1.5 + s.passed / 2.0);
+        REQUIRE(d_was_over || slots - heard <= 1.5 + s.passed / 2.0);
     }
 
 private:
@@ -79,25 +81,24 @@ private:
     {
         d_bits += bits.size();
         d_time.earn(bits.size() / 8);
-        d_time.run([&] {
-            for (size_t taken = 0; taken < bits.size(); take_slots())
-                taken += d_keeper.push(bits.data() + taken, bits.size() - taken);
-        });
+        d_finder.offer(bits.data(), bits.size());
+        d_time.run([&] { take_slots(); });
     }
 
     void take_slots()
     {
-        for (; d_keeper.is_ready(); d_slots++)
-            if (d_keeper.pop(d_frame.data()).is_erased)
-                REQUIRE(d_frame == bytes(d_frame.size()));
-            else
-                REQUIRE(d_sent.count(d_frame) > 0);
+        for (; const auto slot = d_keeper.next(); d_slots++) {
+            REQUIRE(!slot->frame || d_sent.count(d_finder.frame()) > 0);
+            d_was_over |= slot->marks.begins;
+        }
+        d_was_over |= d_keeper.is_over();
     }
 
     script& d_script;
+    const framing::stream_format d_format;
+    framing::stream_finder d_finder;
     framing::slot_keeper d_keeper;
-    const framing::stream_format& d_format;
-    bytes d_frame;
+    bool d_was_over = false; //!< the script's own bits can make a tail
     place d_place{ true, 0 };
     random_source d_random{ 1 };
     std::set<bytes> d_sent;

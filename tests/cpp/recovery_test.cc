@@ -129,7 +129,6 @@ TEST_CASE("the framed decoder delivers all that is determined, at the earliest s
 
 TEST_CASE("the headerless decoder recovers the same packets, on every kernel")
 {
-    using outcome = headerless_decoder::outcome;
     random_source random(5);
     for (const trial& each : trials()) {
         for (const gf::kernel& kernel : gf::supported_kernels()) {

@@ -11,6 +11,8 @@ struct stream_deframer_stats {
     uint64_t missing = 0; //!< erased slots that were added because the bits lacked them
     uint64_t resyncs = 0; //!< times that the sender restarted, or jumped further
     uint64_t mismatched = 0; //!< frames of another code
+    uint64_t paused = 0;     //!< erased slots that turned out to be a pause of the sender
+    uint64_t inverted = 0;   //!< frames that were found with all bits inverted
 };
 
 //! Each message adds to one of the first four.

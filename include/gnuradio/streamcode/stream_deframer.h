@@ -9,11 +9,11 @@
 namespace gr::streamcode {
 
 /*!
- * Takes a demodulator's bits, one a byte, and writes one frame for each slot of air.
+ * Takes a demodulator's bits, one a byte and of either polarity, and writes one frame for
+ * each slot of air, except between transmissions.
  *
- * A frame that fails its check is zeros with the tag "erased". One that does not follow
- * the frame before it has the tag "resync", for the stream_decoder. "stats" publishes the
- * counters.
+ * A frame that fails its check is zeros with the tag "erased". Other tags tell the
+ * stream_decoder of pauses, jumps and transmissions. "stats" publishes the counters.
  */
 class stream_deframer : virtual public gr::block
 {

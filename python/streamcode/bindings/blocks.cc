@@ -37,7 +37,8 @@ void bind_blocks(py::module_& m)
         .def("_stats", stats_of<pdu_erasure_channel>)
         .def("_set_path", &pdu_erasure_channel::set_path);
     bind_block<pdu_to_stream>(m, "pdu_to_stream").def("dropped", &pdu_to_stream::dropped);
-    bind_block<stream_encoder>(m, "stream_encoder");
+    bind_block<stream_encoder>(m, "stream_encoder")
+        .def("_set_keyed", &stream_encoder::set_keyed);
     bind_block<stream_decoder>(m, "stream_decoder")
         .def("_stats", stats_of<stream_decoder>);
     bind_block<stream_erasure_channel, gr::sync_block>(m, "stream_erasure_channel")

@@ -2,6 +2,7 @@
 
 #include <gnuradio/streamcode/pdu_deframer.h>
 #include <gnuradio/streamcode/pdu_framer.h>
+#include <gnuradio/streamcode/soft_encoder.h>
 #include <gnuradio/streamcode/stream_conceal.h>
 #include <gnuradio/streamcode/stream_deframer.h>
 #include <gnuradio/streamcode/stream_framer.h>
@@ -15,6 +16,10 @@ void bind_framing_blocks(py::module_& parent)
         .def("air_bytes", &stream_framer::air_bytes);
     bind_block<stream_deframer>(m, "stream_deframer")
         .def("_stats", stats_of<stream_deframer>);
+    bind_block<soft_encoder>(m, "soft_encoder")
+        .def("air_bytes", &soft_encoder::air_bytes)
+        .def("_set_keyed", &soft_encoder::set_keyed);
+    bind_block<soft_decoder>(m, "soft_decoder").def("_stats", stats_of<soft_decoder>);
     bind_block<stream_conceal>(m, "stream_conceal");
     py::enum_<pdu_framer::pacing>(m, "Pacing")
         .value("machine", pdu_framer::pacing::machine)

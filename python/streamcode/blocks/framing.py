@@ -14,6 +14,7 @@ from ..interface.framing import (
     concealment,
     first_session,
     framed_code,
+    padding,
 )
 
 
@@ -25,13 +26,27 @@ class stream_framer(_native.framing.stream_framer):
     Args:
         code: The encoder's, or "none" for bare packets.
         packet_bytes: The encoder's.
+        preamble_bytes: Before each transmission, for a transmitter that is slow to come up.
+        tail_bytes: After each, for a modem's filters and a squelch.
         session: A fixed number below 2,048, for reproducible simulations only.
     """
 
-    def __init__(self, code: FramedCode, packet_bytes: int, *, session: int | None = None) -> None:
+    def __init__(
+        self,
+        code: FramedCode,
+        packet_bytes: int,
+        *,
+        preamble_bytes: int = 0,
+        tail_bytes: int = 22,
+        session: int | None = None,
+    ) -> None:
         coded = framed_code(code)
-        native = None if coded is None else wire_code(coded)
-        super().__init__(native, _checks.packet_bytes(packet_bytes), first_session(session))
+        super().__init__(
+            None if coded is None else wire_code(coded),
+            _checks.packet_bytes(packet_bytes),
+            first_session(session),
+            *padding(preamble_bytes, tail_bytes),
+        )
 
 
 class stream_deframer(_native.framing.stream_deframer):

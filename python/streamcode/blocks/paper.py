@@ -142,10 +142,15 @@ class stream_encoder(_native.stream_encoder):
     """Writes `code.coded_size(packet_bytes)` bytes for each packet of a byte stream.
 
     At the end it pads a partial packet with zeros, and adds tau frames of zero payload.
+    The tag "tx_eob" on a packet ends a transmission, and the next packet begins another.
     """
 
     def __init__(self, code: CodeLike, packet_bytes: int) -> None:
         super().__init__(wire_code(as_code(code)), _checks.packet_bytes(packet_bytes))
+
+    def set_keyed(self, keyed: bool) -> None:
+        """False ends the transmission, and drops packets until True. So does the port "keyed"."""
+        self._set_keyed(_checks.flag("keyed", keyed))
 
 
 class stream_decoder(_native.stream_decoder):

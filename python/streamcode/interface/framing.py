@@ -27,6 +27,36 @@ class StreamDeframerStats:
     """Times that the sender restarted, or jumped by more than a few slots."""
     mismatched: int = 0
     """Frames of another code."""
+    paused: int = 0
+    """Erased slots that turned out to be a pause of the sender."""
+    inverted: int = 0
+    """Frames that were found with all bits inverted."""
+
+
+@dataclass
+class SoftDecoderStats:
+    """A snapshot of a soft decoder's counters.
+
+    Each packet adds to one of the first four, and each slot to passed or to failed. The others
+    are as in `StreamDeframerStats` and `DecoderStats`.
+    """
+
+    received: int = 0
+    """In a frame that passed its check."""
+    recovered: int = 0
+    """From such frames alone, as an erasure."""
+    corrected: int = 0
+    """From soft bits."""
+    lost: int = 0
+    passed: int = 0
+    failed: int = 0
+    missing: int = 0
+    paused: int = 0
+    resyncs: int = 0
+    inverted: int = 0
+    frame_bytes: int = 0
+    packet_bytes: int = 0
+    delay_slots: int = 0
 
 
 @dataclass
@@ -69,6 +99,13 @@ def first_session(session: int | None) -> int:
     if session is None:
         return secrets.randbelow(SESSIONS)
     return _checks.integer("session", session, 0, SESSIONS - 1)
+
+
+def padding(preamble_bytes: int, tail_bytes: int) -> tuple[int, int]:
+    return (
+        _checks.integer("preamble_bytes", preamble_bytes, 0, 30_000),
+        _checks.integer("tail_bytes", tail_bytes, 0, 30_000),
+    )
 
 
 def concealment(packet_bytes: int, silence: Any, repeats: int) -> tuple[bytes, int]:

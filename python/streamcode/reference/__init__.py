@@ -11,6 +11,7 @@ from .encoder import Encoder
 from .framing_blocks import stream_conceal, stream_deframer, stream_framer
 from .link_blocks import link_receiver, link_sender
 from .pdu_blocks import pdu_decoder, pdu_encoder, pdu_erasure_channel
+from .soft_blocks import soft_decoder, soft_encoder
 from .stream_blocks import stream_decoder, stream_encoder, stream_erasure_channel
 
 __all__ = [
@@ -22,6 +23,8 @@ __all__ = [
     "pdu_decoder",
     "pdu_encoder",
     "pdu_erasure_channel",
+    "soft_decoder",
+    "soft_encoder",
     "stream_conceal",
     "stream_decoder",
     "stream_deframer",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import pmt
 from gnuradio import gr
 
 from ..blocks.base import STATS, Block
+from .slots import UNKNOWN_AGE, Marks
 
 
 class Tag(NamedTuple):
@@ -19,13 +21,11 @@ class Tag(NamedTuple):
     srcid: Any
 
 
-ERASED = Tag(0, pmt.intern("erased"), pmt.PMT_T, pmt.PMT_F)
+ERASED, TX_SOB, TX_EOB = (
+    Tag(0, pmt.intern(key), pmt.PMT_T, pmt.PMT_F) for key in ("erased", "tx_sob", "tx_eob")
+)
 EARLIER = pmt.intern("erased_earlier")
 """On a frame: its packet was erased before it reached the encoder."""
-RESTART = Tag(0, pmt.intern("encoder_restart"), pmt.PMT_T, pmt.PMT_F)
-"""On a frame: the encoder has started again, with only zeros before it."""
-RESYNC = pmt.intern("resync")
-"""On a frame that does not follow the one before. Its value counts its encoder's earlier frames."""
 WORK_DONE = -1
 Record = tuple[bytes, list[Tag]]
 """Bytes, and their tags with offsets from the first of them."""
@@ -34,8 +34,8 @@ Record = tuple[bytes, list[Tag]]
 class ByteBlock(Block):
     """Hands its input to `_convert` in records, and writes what that returns."""
 
-    def __init__(self, has_stats: bool = False) -> None:
-        super().__init__([np.uint8], [np.uint8])
+    def __init__(self, has_stats: bool = False, item: Any = np.uint8) -> None:
+        super().__init__([item], [np.uint8])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._partial, self._unsent = bytearray(), bytearray()
         self._tags: list[Tag] = []
@@ -77,15 +77,17 @@ class ByteBlock(Block):
         self._has_read |= len(incoming) > 0
         read = 0
         while read < len(incoming) and len(self._unsent) < len(out):
-            size = self._record_size(len(self._partial) + len(incoming) - read)
-            end = min(len(incoming), read + size - len(self._partial))
-            start = self.nitems_read(0) + read - len(self._partial)
+            held = len(self._partial) // incoming.itemsize
+            size = self._record_size(held + len(incoming) - read)
+            end, start = min(len(incoming), read + size - held), self.nitems_read(0) + read - held
             for tag in self.get_tags_in_window(0, read, end):
                 self._tags.append(Tag(tag.offset - start, tag.key, tag.value, tag.srcid))
             self._partial += incoming[read:end].tobytes()
             read = end
-            if len(self._partial) == size:
-                self._finish_record()
+            if len(self._partial) == size * incoming.itemsize:
+                with self._lock:
+                    self._write(*self._convert(bytes(self._partial), self._tags))
+                self._partial, self._tags = bytearray(), []
         self.consume_each(read)
 
         written = min(len(out), len(self._unsent))
@@ -95,18 +97,49 @@ class ByteBlock(Block):
             self.message_port_pub(STATS, pmt.to_pmt(asdict(self.stats())))
         return written
 
-    def _finish_record(self) -> None:
-        with self._lock:
-            data, tags = self._convert(bytes(self._partial), self._tags)
+    def _write(self, data: bytes, tags: list[Tag]) -> None:
         start = self.nitems_written(0) + len(self._unsent)
         for tag in tags:
             self.add_item_tag(0, start + tag.offset, tag.key, tag.value, tag.srcid)
         self._unsent += data
-        self._partial, self._tags = bytearray(), []
+
+
+def joined(records: Iterable[Record]) -> Record:
+    data, tags = bytearray(), []
+    for part, own in records:
+        tags += [tag._replace(offset=len(data) + tag.offset) for tag in own]
+        data += part
+    return bytes(data), tags
+
+
+def has(tags: list[Tag], key: Any) -> bool:
+    return any(pmt.eq(tag.key, key) and not pmt.is_false(tag.value) for tag in tags)
 
 
 def is_erased(tag: Tag) -> bool:
-    return pmt.eq(tag.key, ERASED.key) and not pmt.is_false(tag.value)
+    return has([tag], ERASED.key)
+
+
+def tags_of(marks: Marks) -> list[Tag]:
+    return [
+        Tag(0, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F)
+        for key, value, default in zip(Marks._fields, marks, Marks(), strict=True)
+        if value != default
+    ]
+
+
+def marks_of(tags: list[Tag], tau: int) -> Marks:
+    """Take them out of the tags."""
+
+    def count(value: Any, most: float, otherwise: int) -> int:
+        is_count = value is not None and pmt.is_integer(value) and 0 <= pmt.to_long(value) <= most
+        return pmt.to_long(value) if is_count else otherwise
+
+    if not tags:
+        return Marks()
+    first, resync, pause, closing = (take(tags, pmt.intern(key)) for key in Marks._fields)
+    age = None if resync is None else count(resync, UNKNOWN_AGE, UNKNOWN_AGE)
+    return Marks(first is not None, age, count(pause, np.inf, 0), count(closing, tau, 0))
 
 
 def take(tags: list[Tag], key: Any) -> Any:

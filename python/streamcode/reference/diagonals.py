@@ -37,6 +37,10 @@ class Diagonals:
         """The width of the symbols that hold that many bytes."""
         return -(-size // (self.k * self.lanes))
 
+    def frame_size(self, size: int) -> int:
+        """That many bytes and their parity."""
+        return size + self.P.shape[1] * self.piece_size(size)
+
     def put(self, slot: int, message: bytes, width: int, parity: bytes = b"") -> None:
         """Keep a slot's message, cut into symbols of that width, and its parity if given."""
         padded = message.ljust(self.k * self.lanes * width, b"\0")

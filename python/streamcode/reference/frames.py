@@ -88,7 +88,7 @@ class Format:
         self.pieces, self.parity_pieces = wire.shape
         self.tau = code.tau
         sizes = [code.tau - code.k + 1, code.n - code.k, code.tau, self.pieces // code.k]
-        hashed = zlib.crc32(wire.T.tobytes() + bytes(sizes)) % 2**21
+        self.hashed_id = hashed = zlib.crc32(wire.T.tobytes() + bytes(sizes)) % 2**21
 
         def named(construction: str) -> int:
             number = CONSTRUCTIONS.index(construction)

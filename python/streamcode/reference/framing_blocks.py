@@ -6,19 +6,24 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pmt
 
 from .. import _checks
-from ..interface.framing import (
-    SESSIONS,
-    FramedCode,
-    StreamDeframerStats,
-    concealment,
-    first_session,
-    framed_code,
+from ..interface.framing import FramedCode, StreamDeframerStats, concealment, framed_code
+from .air import AirOutput, DeframingBlock
+from .byte_block import (
+    ERASED,
+    TX_EOB,
+    ByteBlock,
+    Record,
+    Tag,
+    has,
+    is_erased,
+    marks_of,
+    tags_of,
+    take,
 )
-from .byte_block import ERASED, RESTART, RESYNC, ByteBlock, Record, Tag, is_erased, take
-from .stream_framing import YOUNG_SLOTS, AirFormat, Place, SlotKeeper, name_of
+from .slots import Slot
+from .stream_framing import AirFormat, StreamFinder, name_of
 
 NOT_BITS = (
     "The input must be one bit a byte, 0 or 1, as a demodulator gives it, but it has larger "
@@ -27,74 +32,78 @@ NOT_BITS = (
 
 
 class stream_framer(ByteBlock):
-    """A Python block cannot see the end of its input, so this one adds no bytes there.
+    """A Python block cannot see the end of its input, so this one adds no tail there.
 
-    The last frame of a finite input then stays in a modem's filters. Send one packet more.
+    The last frame then stays in a modem's filters. Give the last packet the tag "tx_eob".
     """
 
-    def __init__(self, code: FramedCode, packet_bytes: int, *, session: int | None = None) -> None:
+    def __init__(
+        self,
+        code: FramedCode,
+        packet_bytes: int,
+        *,
+        preamble_bytes: int = 0,
+        tail_bytes: int = 22,
+        session: int | None = None,
+    ) -> None:
         super().__init__()
         self._format = AirFormat(framed_code(code), _checks.packet_bytes(packet_bytes))
-        self._session, self._has_restarted = first_session(session), False
-        self._place = Place(True, self._session * YOUNG_SLOTS)
+        self._air = AirOutput(session, preamble_bytes, tail_bytes)
+        self._has_restarted = self._has_ended = False
         self._write_records_of(self._format.air_bytes)
 
     def air_bytes(self) -> int:
         return self._format.air_bytes
 
     def _on_restart(self) -> None:
-        self._has_restarted = True
+        self._has_restarted, self._air.is_on = True, False
 
     def _record_size(self, available: int) -> int:
         return self._format.frame_bytes
 
     def _convert(self, data: bytes, tags: list[Tag]) -> Record:
         # Only the encoder's tag shows that no packets came before a frame.
-        is_first, has_jumped = (take(tags, key) is not None for key in (RESTART.key, RESYNC))
-        if self._has_restarted or is_first or has_jumped:
-            self._session = (self._session + SESSIONS // 2 + 1) % SESSIONS
-            self._place, self._has_restarted = Place(is_first, self._session * YOUNG_SLOTS), False
-        air, self._place = self._format.write(self._place, data), self._place.after(1)
+        marks, tau = marks_of(tags, self._format.tau), self._format.tau
+        is_first = marks.encoder_restart or self._has_ended
+        if self._has_restarted or is_first or marks.resync is not None or marks.pause:
+            self._air.begin_session(is_first and not marks.resync)
+        # Bare packets come from no encoder, so no closing frames follow the last.
+        self._has_restarted, self._has_ended = False, tau == 0 and has(tags, TX_EOB.key)
+        air = self._format.write(self._air.place._replace(closing=marks.closing), data)
         if any(map(is_erased, tags)):
             air = bytes([air[0] ^ 0xFF]) + air[1:]  # so it stays erased
         take(tags, ERASED.key)
-        return air, tags
+        return self._air.write(air, tags, self._has_ended or 0 < marks.closing == tau)
 
 
-class stream_deframer(ByteBlock):
+class stream_deframer(DeframingBlock):
     """It cannot see the end of its input, so it writes no erased slot in the last half slot."""
 
+    _finder: StreamFinder
+
     def __init__(self, code: FramedCode, packet_bytes: int) -> None:
-        super().__init__(has_stats=True)
-        self._keeper = SlotKeeper(framed_code(code), _checks.packet_bytes(packet_bytes))
-        self._write_records_of(self._keeper.format.frame_bytes)
+        self._format = AirFormat(framed_code(code), _checks.packet_bytes(packet_bytes), True)
+        super().__init__(lambda: StreamFinder(self._format), framed_code(code), np.uint8)
+        self._write_records_of(self._format.frame_bytes)
 
     def stats(self) -> StreamDeframerStats:
         with self._lock:
-            return replace(self._keeper.stats)
+            return replace(self._keeper.stats, mismatched=self._finder.foreign_frames)
 
-    def _on_restart(self) -> None:
-        self._keeper.restart()
-
-    def _record_size(self, available: int) -> int:
-        return available
-
-    def _convert(self, data: bytes, tags: list[Tag]) -> Record:
-        bits, frames, tags = np.frombuffer(data, np.uint8), bytearray(), []
-        for frame, resync in self._keeper.push(bits):
-            if frame is None:
-                tags.append(ERASED._replace(offset=len(frames)))
-            if resync is not None:
-                tags.append(Tag(len(frames), RESYNC, pmt.from_long(resync), pmt.PMT_F))
-            frames += frame or bytes(self._keeper.format.frame_bytes)
-        if bits.max() > 1:
+    def _soft_bits(self, data: bytes) -> np.ndarray:
+        if max(data) > 1:
             self._warn_once(NOT_BITS)
-        if foreign := self._keeper.foreign_code:
-            own = name_of(self._keeper.format.code_id)
+        return np.frombuffer(data, np.uint8) & 1
+
+    def _take(self, slot: Slot) -> Record:
+        if foreign := self._finder.foreign_code:
+            own = name_of(self._format.code_id)
             self._warn_once(
                 f"Dropping frames of the code {foreign}: this deframer is set to {own}."
             )
-        return bytes(frames), tags
+        if slot.heard and slot.heard.frame:
+            return slot.heard.frame, tags_of(slot.marks)
+        return bytes(self._format.frame_bytes), [*tags_of(slot.marks), ERASED]
 
 
 class stream_conceal(ByteBlock):
