@@ -1,5 +1,5 @@
 // A frame is parsed here, finds its session in session_table, and becomes a packet in
-// that session's sequencer. docs/formats.md states the rules.
+// that session's sequencer. docs/receivers.md states the rules.
 
 #include <gnuradio/streamcode/decoder.h>
 

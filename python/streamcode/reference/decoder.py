@@ -1,7 +1,7 @@
 """Frames in, packets out.
 
 A frame is read here, finds its session in `session_table`, and becomes a packet in `session`.
-docs/formats.md states the rules.
+docs/receivers.md states the rules.
 """
 
 from __future__ import annotations
