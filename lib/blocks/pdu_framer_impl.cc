@@ -205,15 +205,16 @@ private:
         if (piece.begun) {
             const auto message =
                 std::static_pointer_cast<pmt::pmt_base>(piece.begun->owner);
-            tag(d_begin_key, pmt::PMT_T);
-            add_pdu_tags(without_keys(pmt::car(message), { d_begin_key, d_end_key }),
-                         d_length_key,
-                         d_format.air_bytes(piece.begun->bytes),
-                         tag);
+            tag(symbols().tx_sob, pmt::PMT_T);
+            add_pdu_tags(
+                without_keys(pmt::car(message), { symbols().tx_sob, symbols().tx_eob }),
+                d_length_key,
+                d_format.air_bytes(piece.begun->bytes),
+                tag);
         }
         offset += piece.bytes - 1;
         if (piece.ends_frame)
-            tag(d_end_key, pmt::PMT_T);
+            tag(symbols().tx_eob, pmt::PMT_T);
     }
 
     void watch_the_radio()
@@ -229,9 +230,7 @@ private:
 
     const double d_step_ms;
     const framing::pdu_format d_format;
-    const pmt::pmt_t d_length_key = pmt::intern("packet_len"),
-                     d_begin_key = pmt::intern("tx_sob"),
-                     d_end_key = pmt::intern("tx_eob");
+    const pmt::pmt_t d_length_key = pmt::intern("packet_len");
 
     mutable std::mutex d_mutex;
     framing::pdu_pacer d_pacer;

@@ -12,12 +12,16 @@ class word_search
 public:
     word_search(uint64_t word, unsigned most_wrong) : d_most_wrong(most_wrong)
     {
-        for (int back = 0; back < 8; back++)
-            for (int bit = 0; bit < 64; bit++)
-                for (unsigned byte = 0; byte < 256; byte++) {
-                    const uint64_t differs = (word >> bit ^ byte >> (bit + back) % 8) & 1;
-                    d_wrong[(bit + back) / 8][byte] += differs << 8 * back;
-                }
+        for (int age = 0; age < 72; age++) {
+            uint64_t wrong_if[2] = {}; // the bit of that age is 0, or 1
+            for (int back = std::max(0, age - 63); back <= std::min(7, age); back++)
+                wrong_if[~word >> (age - back) & 1] += uint64_t(1) << 8 * back;
+            auto& wrong = d_wrong[age / 8];
+            for (unsigned bit = 1 << age % 8, lower = 0; lower < bit; lower++) {
+                wrong[bit | lower] = wrong[lower] + wrong_if[1];
+                wrong[lower] += wrong_if[0];
+            }
+        }
     }
 
     /*!

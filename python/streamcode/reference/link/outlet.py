@@ -6,6 +6,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
+from ..._air_time import air_ms
 from ...interface.link_settings import SenderOptions
 from .clock import NEVER, Clock
 
@@ -31,7 +32,7 @@ class Outlet:
     def ms_for(self, length: float) -> float:
         """The air time of a frame."""
         on_air = (self.options.mtu if self.options.pad else length) + self.options.frame_cost
-        return 8000 * on_air / self.options.bit_rate if self.options.bit_rate else 0
+        return air_ms(on_air, self.options.bit_rate)
 
     def change_rate(self, old: float | None, new: float | None) -> None:
         """What the radio still holds may go at the old rate or at the new one."""
