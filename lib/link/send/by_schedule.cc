@@ -186,7 +186,7 @@ bool by_schedule::send_repair(const call& c)
         const size_t length = d_out.repair_length(d_width, d_recipe.bytes(d_out.head()));
         if (d_out.outlet().pack && !d_out.make_way(length, c))
             return false;
-        if (!d_out.air().has_radio() || d_out.repair_arrival(length, c.now) <= due)
+        if (d_out.repair_arrival(length, c.now) <= due)
             break;
         arrival = std::nextafter(due, never);
     }
@@ -203,11 +203,16 @@ double by_schedule::choose_terms(const place& p, double arrival)
     d_recipe.list.clear();
     d_terms.clear();
     for (const term& t : p.terms) {
-        if (const past_slot* slot = packet_to_sum(t.back, arrival)) {
-            append(d_recipe.runs, slot->symbol);
+        const uint64_t at = d_slots.end() - t.back;
+        if (size_t(t.back) > d_slots.size() || !d_slots[at].has_packet)
+            continue;
+        if (const double last = last_sum_at(at); arrival <= last) {
+            append(d_recipe.runs, d_slots[at].symbol);
             d_recipe.list.push_back(t.factor);
-            d_terms.push_back(slot->symbol);
-            due = std::min(due, slot->due);
+            d_terms.push_back(d_slots[at].symbol);
+            due = std::min(due, last);
+        } else if (at >= d_waiting && t.back <= d_table->tau()) {
+            d_notices.once(on_late_repair);
         }
     }
     if (d_is_skipping && d_terms.empty())
@@ -226,21 +231,15 @@ double by_schedule::choose_terms(const place& p, double arrival)
 }
 
 /*!
- * None if that slot was empty, or if it is too late for its packet. On a radio that is at
- * the deadline, since a receiver takes a packet that is summed to be in time. Where
- * frames take no time, a packet gets the repair that it is owed however late the call.
+ * The latest arrival of a sum with that slot's packet. On a radio it is the deadline,
+ * since a receiver takes a packet that is summed to be in time. Where frames take no
+ * time, a packet gets the repair that it is owed however late the call.
  */
-const by_schedule::past_slot* by_schedule::packet_to_sum(size_t back, double arrival)
+double by_schedule::last_sum_at(uint64_t slot) const
 {
-    const uint64_t at = d_slots.end() - back;
-    if (back > d_slots.size() || !d_slots[at].has_packet)
-        return nullptr;
-    const past_slot& slot = d_slots[at];
-    if (!d_out.air().has_radio())
-        return at >= d_waiting || arrival <= slot.forgotten ? &slot : nullptr;
-    if (arrival > slot.due && back <= size_t(d_table->tau()))
-        d_notices.once(on_late_repair);
-    return arrival <= slot.due ? &slot : nullptr;
+    if (d_out.air().has_radio())
+        return d_slots[slot].due;
+    return slot >= d_waiting ? never : d_slots[slot].forgotten;
 }
 
 void by_schedule::end_slot(past_slot&& slot)

@@ -53,7 +53,7 @@ private:
     double forgotten_at(double now) const;
     void shorten(double past_slot::* time, double latest);
     double choose_terms(const place& p, double arrival);
-    const past_slot* packet_to_sum(size_t back, double arrival);
+    double last_sum_at(uint64_t slot) const;
     void end_slot(past_slot&& slot);
 
     transmitter& d_out;

@@ -16,16 +16,10 @@ outlet::outlet(const sender_options& options, const sender_settings& settings)
 
 void outlet::expect(size_t bytes)
 {
-    if (pack && d_open.empty())
+    if (d_open.empty())
         d_expected =
             std::min<double>(std::min(bytes, d_settings.mtu),
                              air.bytes_in(longest_packed_frame * d_settings.deadline_ms));
-}
-
-double outlet::arrival(size_t bytes, double now) const
-{
-    return air.start_at(now) +
-           air.ms_for(pad ? d_settings.mtu : std::max(bytes, d_expected));
 }
 
 double outlet::ms_for(size_t bytes, size_t frames) const

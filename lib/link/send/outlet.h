@@ -1,7 +1,7 @@
 #pragma once
 
 #include "link/send/pacer.h"
-#include "wire/fields.h"
+#include "wire/link_frame.h"
 
 #include <vector>
 
@@ -42,6 +42,13 @@ public:
         return air.is_ready(c.now);
     }
 
+    //! The same for repair, which is made only when it can go. With no radio it always
+    //! can.
+    bool await_air(size_t bytes, const call& c)
+    {
+        return !air.has_radio() || make_way(bytes, c);
+    }
+
     /*!
      * Sets the length of the next packed frame, for so many bytes of waiting link frames.
      * That must be known first, since each of them says when it will have arrived.
@@ -49,7 +56,23 @@ public:
     void expect(size_t bytes);
 
     //! When a link frame that is put now will have left the radio.
-    double arrival(size_t bytes, double now) const;
+    double arrival(size_t bytes, double now) const
+    {
+        if (!air.has_radio())
+            return now;
+        return air.start_at(now) +
+               air.ms_for(pad ? d_settings.mtu : std::max(bytes, d_expected));
+    }
+
+    //! Whether so many frames of this length, from now on, would end after \p due.
+    bool is_late(size_t frames, size_t bytes, double now, double due) const
+    {
+        return air.has_radio() &&
+               arrival(bytes, now) +
+                       (frames - 1) *
+                           air.ms_for(pad ? d_settings.mtu : bytes + number_bytes) >
+                   due;
+    }
 
     //! The air time of link frames whose lengths add up to \p bytes.
     double ms_for(size_t bytes, size_t frames) const;

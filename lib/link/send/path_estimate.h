@@ -31,13 +31,13 @@ public:
     //! The round trip, less the least ever. A sender with a bit rate causes no queue.
     double queue_ms() const
     {
-        return d_out.air().has_radio() ? 0 : std::max(0.0, d_rtt_ms - d_least_rtt_ms);
+        return may_cause_queue() ? std::max(0.0, d_rtt_ms - d_least_rtt_ms) : 0;
     }
 
     //! Whether the sender must find out for itself how much repair the path bears.
     bool is_guessing() const
     {
-        return d_out.settings().overhead == automatic && !d_out.air().has_radio();
+        return d_out.settings().overhead == automatic && may_cause_queue();
     }
 
     bool is_backing_off(double now) const
@@ -51,6 +51,7 @@ private:
         double at;
     };
 
+    bool may_cause_queue() const { return !d_out.air().has_radio(); }
     void take_rtt(double sample_ms);
 
     const transmitter& d_out;

@@ -192,9 +192,13 @@ private:
                          std::min(bytes, datagram.payload.size - datagram.done));
         if (!d_sums->make_way(length, c))
             return false;
-        writer.expect(d_queue.bytes());
+        if (writer.outlet().pack)
+            writer.expect(d_queue.bytes());
         if (!datagram.has_begun() &&
-            is_late(datagram, datagram.frames(capacity), length, c.now)) {
+            writer.outlet().is_late(d_sums->frames_until(datagram.frames(capacity)),
+                                    length,
+                                    c.now,
+                                    datagram.sent_at + writer.horizon_ms())) {
             datagram.done = datagram.block_bytes();
             count_dropped(1);
             return true;
@@ -202,16 +206,6 @@ private:
         d_path.note_sending(writer.head(), c.now);
         d_sums->send(datagram, bytes, c);
         return true;
-    }
-
-    //! Whether so many data frames of this length would end past the datagram's deadline.
-    bool is_late(const outgoing& datagram, size_t count, size_t length, double now) const
-    {
-        const outlet& o = writer.outlet();
-        const double each_ms =
-            o.air.ms_for(o.pad ? writer.settings().mtu : length + number_bytes);
-        return o.arrival(length, now) + (d_sums->frames_until(count) - 1) * each_ms >
-               datagram.sent_at + writer.horizon_ms();
     }
 
     send_queue::load rest_of(const outgoing& datagram, size_t capacity) const

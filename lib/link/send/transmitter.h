@@ -99,10 +99,9 @@ public:
         return (!has_parts() || send_parts(c)) && d_outlet.make_way(length, c);
     }
 
-    //! Whether the air is free for repair, which is made only when it can go.
     bool await_air(size_t length, const call& c)
     {
-        return !air().has_radio() || make_way(length, c);
+        return (!has_parts() || send_parts(c)) && d_outlet.await_air(length, c);
     }
 
     // As those of the outlet.
