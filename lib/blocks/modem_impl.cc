@@ -1,6 +1,7 @@
 #include <gnuradio/streamcode/modem.h>
 
 #include "blocks/stream_block.h"
+#include "blocks/tags.h"
 #include "modem/air.h"
 #include "modem/demodulator.h"
 #include "modem/modulator.h"
@@ -29,13 +30,12 @@ protected:
         get_tags_in_window(tags, 0, 0, count);
         uint64_t last = count;
         for (const tag_t& tag : tags)
-            if (tag.key == d_end || tag.key == d_squelched)
+            if (tag.key == symbols().tx_eob || tag.key == d_squelched)
                 last = std::min(last, tag.offset - nitems_read(0));
         return last < std::exchange(count, std::min<uint64_t>(count, last + 1));
     }
 
-    const pmt::pmt_t d_end = pmt::intern("tx_eob"),
-                     d_squelched = pmt::intern("squelch_eob");
+    const pmt::pmt_t d_squelched = pmt::intern("squelch_eob");
     std::vector<Out> d_made;
     std::vector<tag_t> d_tags; //!< their offsets are places in d_made
     mutable std::mutex d_mutex;
@@ -109,30 +109,24 @@ private:
 
     void write(uint8_t byte, std::vector<tag_t> tags)
     {
-        const auto has = [&](const pmt::pmt_t& key) {
-            return std::any_of(tags.begin(), tags.end(), [&](const tag_t& tag) {
-                return tag.key == key && !pmt::is_false(tag.value);
-            });
-        };
+        const bool begins = has_tag(tags, symbols().tx_sob);
         for (tag_t& tag : tags) {
             tag.offset = d_made.size();
             if (const auto bytes = as_number(tag.value);
                 tag.key == d_length_key && bytes && 0 < *bytes && *bytes < 1e12)
-                tag.value =
-                    pmt::from_long(d_modulator.samples_for(*bytes + has(d_start)));
+                tag.value = pmt::from_long(d_modulator.samples_for(*bytes + begins));
         }
         d_modulator.write(byte, d_made);
-        if (has(d_end))
+        if (has_tag(tags, symbols().tx_eob))
             d_modulator.end_burst(d_made);
         for (tag_t& tag : tags) {
-            tag.offset = tag.key == d_end ? d_made.size() - 1 : tag.offset;
+            tag.offset = tag.key == symbols().tx_eob ? d_made.size() - 1 : tag.offset;
             d_tags.push_back(tag);
         }
     }
 
     modem::modulator d_modulator;
     const pmt::pmt_t d_length_key;
-    const pmt::pmt_t d_start = pmt::intern("tx_sob");
 };
 
 class dbpsk_demod_impl : public dbpsk_demod, public signal_block<gr_complex, float>
@@ -199,10 +193,8 @@ private:
         count = std::min(count, space);
         const bool ends_burst = cut_at_burst_end(count);
         d_air.push(in, count, d_made);
-        if (ends_burst && !d_made.empty()) { // no noise follows to push the last bits out
-            tag_t& tag = d_tags.emplace_back();
-            tag.offset = d_made.size() - 1, tag.key = d_end, tag.value = pmt::PMT_T;
-        }
+        if (ends_burst && !d_made.empty()) // no noise follows to push the last bits out
+            add_tag(d_tags, symbols().tx_eob, pmt::PMT_T, d_made.size() - 1);
         if (ended && !std::exchange(d_has_finished, true))
             d_air.finish(d_made);
         return count;

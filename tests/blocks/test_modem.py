@@ -1,14 +1,13 @@
 """The modulator and the demodulator, against the theory of differential BPSK."""
 
 import math
-import threading
 
 import numpy as np
 import pytest
 from gnuradio import analog, blocks, gr
 from gnuradio import streamcode as sc
-from helpers.flowgraph import PATIENCE, Sink, wait_until
-from helpers.samples import LAG, errors, gaussian, modulated, random_bits, through
+from helpers.flowgraph import Sink, wait_until
+from helpers.samples import LAG, Held, errors, gaussian, modulated, random_bits, through
 
 PREAMBLE = np.unpackbits(np.full(16, 0x33, np.uint8))
 
@@ -174,26 +173,13 @@ def test_how_the_scheduler_cuts_the_stream_changes_nothing():
     assert soft(10**7) == pytest.approx(soft(37), rel=0.02, abs=0.02)
 
 
-class Held(gr.sync_block):
-    """Writes its samples, and then neither writes nor ends until it is told to."""
-
-    def __init__(self, samples):
-        super().__init__("held", None, [np.complex64])
-        self.samples, self.may_end = samples, threading.Event()
-
-    def work(self, _input_items, output_items):
-        if not len(self.samples):
-            self.may_end.wait(PATIENCE)
-            return -1
-        now, self.samples = np.split(self.samples, [len(output_items[0])])
-        output_items[0][: len(now)] = now
-        return len(now)
-
-
 @pytest.mark.parametrize("has_squelch", [False, True])
 def test_the_last_bits_come_out_when_the_samples_stop(has_squelch):
     bits = random_bits(800)
-    source, sink = Held(np.r_[modulated(bits), np.zeros(400 * has_squelch)]), blocks.vector_sink_f()
+    source, sink = (
+        Held(np.r_[modulated(bits), np.zeros(400 * has_squelch, np.complex64)]),
+        blocks.vector_sink_f(),
+    )
     graph, squelch = gr.top_block(), [analog.pwr_squelch_cc(-20, 0.1, 0, True)] * has_squelch
     graph.connect(source, *squelch, sc.dbpsk_demod(1, 4), sink)
     graph.start()

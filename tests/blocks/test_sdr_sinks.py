@@ -8,7 +8,9 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
-from helpers.flowgraph import Sink, finish, pdu, post, tag
+from helpers.equal_packets import Ends, delivered
+from helpers.flowgraph import Sink, finish, pdu, post, tag, wait_until
+from helpers.samples import Held, through
 from helpers.sdr_sinks import HackRfSink, PlutoSink, SoapySink, UhdSink
 from helpers.support import payloads
 
@@ -75,3 +77,59 @@ def test_a_sink_of_whole_buffers_gets_an_unbroken_stream(kind):
         graph.wait()
     air = list(itertools.chain.from_iterable(burst.samples for burst in radio.bursts))
     assert radio.faults == [] and pdus_in(air, rates) == SENT
+
+
+def packets_in(samples, ends):
+    heard = ends.hear(through(np.array(samples), sc.dbpsk_demod(*RATES)))
+    assert ends.packets.lost == 0
+    return delivered(heard)
+
+
+def transmit(ends, radio, *transmissions, until):
+    """The source does not end, so that nothing but the tags pushes the samples out."""
+    tags, at = [], 0
+    for packets in transmissions:
+        tags += [tag(at, "tx_time", float(at)), tag((at := at + 8 * len(packets)) - 8, "tx_eob")]
+    data = b"".join(itertools.chain(*transmissions))
+    source, graph = Held(np.frombuffer(data, np.uint8), tags), gr.top_block()
+    graph.connect(source, *ends.sending_row(preamble_bytes=16), sc.dbpsk_mod(*RATES), radio)
+    graph.start()
+    try:
+        wait_until(until)
+        return [*radio.bursts], [*radio.open.samples]
+    finally:
+        source.may_end.set()
+        graph.wait()
+
+
+TALK = payloads(3, [8]), payloads(1, [8], seed=1), payloads(20, [8], seed=2)
+
+
+@pytest.mark.parametrize("chain", ["stream", "soft"])
+def test_each_transmission_is_one_burst_of_uhd(chain):
+    ends, radio = Ends(chain), UhdSink()
+    bursts, rest = transmit(ends, radio, *TALK, until=lambda: len(radio.bursts) == 3)
+    assert (radio.faults, rest, [burst.time for burst in bursts]) == ([], [], [0, 24, 32])
+    assert [packets_in(burst.samples, ends) for burst in bursts] == list(TALK)
+
+
+@pytest.mark.parametrize("chain", ["stream", "soft"])
+def test_soapy_with_no_length_tag_gets_every_sample_of_each_transmission(chain):
+    ends, radio = Ends(chain), SoapySink()
+    air_bytes = sum(len(ends.air(packets, preamble_bytes=16)[0]) + 1 for packets in TALK)
+    count = 8 * air_bytes * RATES[1] / RATES[0]
+    _, samples = transmit(ends, radio, *TALK, until=lambda: len(radio.open.samples) >= count)
+    assert radio.faults == [] and packets_in(samples, ends) == list(itertools.chain(*TALK))
+
+
+@pytest.mark.parametrize("chain", ["stream", "soft"])
+@pytest.mark.parametrize("kind", [PlutoSink, HackRfSink])
+def test_a_tail_of_one_buffer_pushes_a_transmission_out_of_such_a_sink(chain, kind):
+    ends, radio = Ends(chain), kind()
+    tail = math.ceil(kind.buffer * RATES[0] / RATES[1] / 8)
+    air, _ = ends.air(TALK[2], preamble_bytes=16, tail_bytes=tail)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_b(list(air)), sc.dbpsk_mod(*RATES), radio)
+    graph.run()
+    sent = list(itertools.chain.from_iterable(burst.samples for burst in radio.bursts))
+    assert radio.faults == [] and packets_in(sent, ends) == TALK[2]

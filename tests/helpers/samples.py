@@ -1,10 +1,13 @@
 """Arrays through the modem's blocks."""
 
 import tempfile
+import threading
 
 import numpy as np
 from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
+
+from helpers.flowgraph import PATIENCE
 
 LAG = 5
 """The soft bits that come before the first bit, if the samples begin with a burst."""
@@ -41,3 +44,21 @@ def errors(soft, bits, near=LAG, within=0):
     """Which bits are wrong, where they fit best `within` so many places of `near`."""
     places = range(max(near - within, 0), min(near + within, len(soft) - len(bits)) + 1)
     return min(((soft[at : at + len(bits)] > 0) != bits for at in places), key=np.count_nonzero)
+
+
+class Held(gr.sync_block):
+    """Writes its items, and then neither writes nor ends until it is told to."""
+
+    def __init__(self, items, tags=()):
+        super().__init__("held", None, [items.dtype.type])
+        self.items, self.tags, self.may_end = items, list(tags), threading.Event()
+
+    def work(self, _input_items, output_items):
+        if not len(self.items):
+            self.may_end.wait(PATIENCE)
+            return -1
+        while self.tags:
+            self.add_item_tag(0, self.tags.pop())
+        now, self.items = np.split(self.items, [len(output_items[0])])
+        output_items[0][: len(now)] = now
+        return len(now)
