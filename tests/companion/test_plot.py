@@ -70,7 +70,7 @@ def test_nothing_is_drawn_before_the_first_packet():
     ("counts", "totals", "losses"),
     [
         (
-            {"received": 1000, "recovered": 300, "corrected": 680, "lost": 20},
+            vars(sc.SoftDecoderStats(1000, 300, 680, 20, passed=1000, failed=1000)),
             "1,000 received (50.0%), 300 repaired (15.0%), "
             "680 decoded softly (34.0%), 20 lost (1.0%)",
             [50, 1],

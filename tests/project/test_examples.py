@@ -28,7 +28,7 @@ def folder(tmp_path_factory):
     folder, files = tmp_path_factory.mktemp("examples"), sorted(EXAMPLES.glob("grc/*.grc"))
     tested = """file_stream live_video loopback_test pdu_loopback radio_link
         tutorial_1_erasures tutorial_2_modem two_radios udp_radio_rx udp_radio_tx udp_receiver
-        udp_sender voice_link"""
+        udp_sender voice_link walkie_talkie_rx walkie_talkie_tx"""
     assert [file.stem for file in files] == tested.split()
     assert not any("epy_" in file.read_text() for file in files)
     assert "could not be made" not in compile_flowgraphs(folder, *files).stdout

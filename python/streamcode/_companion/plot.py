@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -45,15 +46,15 @@ KINDS = {
 
 FATES = (
     {"in_time": "in time", "untimed": "untimed", "late": "late", "lost": "lost"},
-    {"passed": "passed", "erased": "erased", "overflowed": "overflowed"},
     {
         "received": "received",
         "recovered": "repaired",
         "corrected": "decoded softly",
         "lost": "lost",
     },
+    {"passed": "passed", "erased": "erased", "overflowed": "overflowed"},
 )
-"""The counters of a traffic sink, a channel and a decoder, to one of which each packet adds."""
+"""The counters of a traffic sink, a decoder and a channel, to one of which each packet adds."""
 RARE_FATES = "untimed", "overflowed"
 
 
@@ -169,8 +170,11 @@ class ModemRecorder(Recorder):
             return
         if self._start_ms is None:
             self._start_ms = clock_ms()
+        time_s = (clock_ms() - self._start_ms) / 1000
         for name, value in message.items():
-            self._add(name, (clock_ms() - self._start_ms) / 1000, value)
+            if (earlier := self._curves.get(name)) and time_s - earlier[-1][0] > 1:
+                self._add(name, time_s, math.nan)  # no line across a time with no samples
+            self._add(name, time_s, value)
 
 
 class AirRecorder(Recorder):
