@@ -22,7 +22,7 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_native NO_EXTRAS)
 # pybind11's own code takes some five seconds in each file that includes it.
 add_unit(_native block_bindings ALWAYS
-    FILES streamcode/bindings/*blocks.cc OPTIONS ${lightly_optimized})
+    FILES streamcode/bindings/blocks.cc OPTIONS ${lightly_optimized})
 add_unit(_native bindings ALWAYS FILES streamcode/bindings/*.cc OPTIONS ${lightly_optimized})
 target_link_libraries(_native PRIVATE gnuradio-streamcode streamcode-theory)
 

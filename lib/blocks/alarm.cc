@@ -5,12 +5,9 @@
 #include <utility>
 
 namespace gr::streamcode {
-namespace {
 
 //! Between two rings, so that the block gets the mutex even if they are always due.
 constexpr double least_pause_ms = 0.05;
-
-} // namespace
 
 void sleep_ms(double duration_ms)
 {

@@ -7,6 +7,14 @@
 
 namespace gr::streamcode {
 
+inline io_signature::sptr no_stream() { return io_signature::make(0, 0, 0); }
+
+template <class Item>
+io_signature::sptr stream_of()
+{
+    return io_signature::make(1, 1, sizeof(Item));
+}
+
 //! Gives a block its notices, and a guard against exceptions.
 class base_block : virtual public gr::block
 {

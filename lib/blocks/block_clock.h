@@ -29,8 +29,7 @@ public:
     double now_ms() const { return d_now_ms; }
     uint64_t bad_times() const { return d_bad_times; }
 
-    //! The time of a PDU that has come. Call move_to() once all that is due before is
-    //! done.
+    //! The time of a PDU that has come. Do all that is due before, and then move_to() it.
     double time_of(const pmt::pmt_t& metadata, notices& log);
     void move_to(double time_ms) { d_now_ms = std::max(d_now_ms, time_ms); }
 

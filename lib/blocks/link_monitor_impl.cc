@@ -59,7 +59,7 @@ public:
     link_monitor_impl(
         int points, double period_ms, double window_ms, double outage_ms, bool rounded)
         : gr::block("link_monitor",
-                    io_signature::make(0, 0, 0),
+                    no_stream(),
                     io_signature::make(0, names.size(), sizeof(float))),
           d_period_ms(period_ms),
           d_rounded(rounded),

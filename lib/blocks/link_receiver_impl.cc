@@ -14,16 +14,13 @@ class link_receiver_impl : public counting_pdu_block<link_receiver>,
 {
 public:
     link_receiver_impl(const link::receiver_options& options, const std::string& record)
-        : gr::block(
-              "link_receiver", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block("link_receiver", no_stream(), no_stream()),
           d_receiver(options),
-          d_reports(options.report)
+          d_reports(options.report),
+          d_record(record, [this](const std::string& text) { on_notice(text); })
     {
         message_port_register_out(symbols().lost);
         message_port_register_out(d_report_port);
-        if (!record.empty())
-            d_record.emplace(record,
-                             [this](const std::string& text) { on_notice(text); });
     }
 
     ~link_receiver_impl() override { stop(); }
@@ -32,8 +29,7 @@ public:
     {
         pdu_block::stop();
         const std::lock_guard lock(d_mutex);
-        if (d_record)
-            d_record->flush();
+        d_record.flush();
         return true;
     }
 
@@ -105,8 +101,7 @@ private:
 
     void on_packet(const link::packet& p) override
     {
-        if (d_record)
-            d_record->note(p.session, p.number, 1, p.recovered);
+        d_record.note(p.session, p.number, 1, p.recovered);
         const pmt::pmt_t metadata =
             pmt::acons(d_number_key, from_count(p.number), shared_metadata(p));
         publish(symbols().out, metadata, p.payload, p.bytes);
@@ -130,8 +125,7 @@ private:
 
     void on_lost(uint32_t session, uint64_t first, uint64_t count) override
     {
-        if (d_record)
-            d_record->note(session, first, count, true);
+        d_record.note(session, first, count, true);
         publish_dict(
             symbols().lost,
             make_counter_dict(
@@ -140,8 +134,7 @@ private:
 
     void on_overtaken(uint32_t session, uint64_t number) override
     {
-        if (d_record)
-            d_record->note(session, number, 1, false);
+        d_record.note(session, number, 1, false);
     }
 
     void on_notice(const std::string& text) override { d_notices.say(text); }
@@ -164,7 +157,7 @@ private:
     pmt::pmt_t d_shared;
     std::tuple<std::shared_ptr<void>, uint32_t, bool> d_shared_for;
     std::unordered_map<uint32_t, pmt::pmt_t> d_newest;
-    std::optional<channels::erasure_record> d_record;
+    channels::erasure_record d_record;
 };
 
 } // namespace

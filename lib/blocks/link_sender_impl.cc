@@ -19,9 +19,7 @@ class link_sender_impl : public counting_pdu_block<link_sender>
 {
 public:
     explicit link_sender_impl(const link::sender_options& options)
-        : gr::block(
-              "link_sender", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_sender(options)
+        : gr::block("link_sender", no_stream(), no_stream()), d_sender(options)
     {
         d_sender.on_notice([this](const std::string& text) { d_notices.say(text); });
         add_input(pmt::intern("feedback"), [this](const pmt::pmt_t& message) {

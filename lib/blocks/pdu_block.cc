@@ -1,11 +1,8 @@
 #include "blocks/pdu_block.h"
 
 namespace gr::streamcode {
-namespace {
 
 constexpr uint64_t messages_per_stats = 100;
-
-} // namespace
 
 pdu_block::pdu_block() : d_alarm(d_mutex, [this] { ring(); })
 {

@@ -38,8 +38,7 @@ protected:
     virtual void on_flush() {}
     virtual pmt::pmt_t counters() const = 0;
 
-    //! Whether the end of the input waits for next_ms(), as on simulated time it always
-    //! does.
+    //! Whether the input's end waits for next_ms(). On simulated time it always does.
     virtual bool ends_in_its_own_time() const { return false; }
 
     //! Adds an input port. Its handler is called with no lock held.
@@ -54,6 +53,14 @@ protected:
         d_clock.refresh();
         work();
         set_alarm();
+    }
+
+    //! A copy of a member, for any thread.
+    template <class Value>
+    Value locked(const Value& member) const
+    {
+        const std::lock_guard lock(d_mutex);
+        return member;
     }
 
     //! Handles what is queued on "in", which other ports can overtake.

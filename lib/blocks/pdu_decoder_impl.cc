@@ -20,16 +20,13 @@ public:
                      bool ordered,
                      double timeout_ms,
                      const std::string& record)
-        : gr::block(
-              "pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block("pdu_decoder", no_stream(), no_stream()),
           d_code(c),
           d_decoder(c, ordered),
-          d_timeout("timeout_ms", timeout_ms)
+          d_timeout("timeout_ms", timeout_ms),
+          d_record(record, [this](const std::string& text) { on_warning(text); })
     {
         message_port_register_out(symbols().lost);
-        if (!record.empty())
-            d_record.emplace(record,
-                             [this](const std::string& text) { on_warning(text); });
     }
 
     ~pdu_decoder_impl() override { stop(); }
@@ -44,16 +41,11 @@ public:
     {
         pdu_block::stop();
         const std::lock_guard lock(d_mutex);
-        if (d_record)
-            d_record->flush();
+        d_record.flush();
         return true;
     }
 
-    streamcode::code code() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_code;
-    }
+    streamcode::code code() const override { return locked(d_code); }
 
     void set_code(const streamcode::code& c) override
     {
@@ -107,8 +99,7 @@ private:
     {
         d_decoder.flush(*this);
         d_wiring.note_end(d_notices);
-        if (d_record)
-            d_record->flush();
+        d_record.flush();
     }
 
     double next_ms() const override { return d_timeout.due_ms(); }
@@ -134,11 +125,9 @@ private:
 
     void on_frame(uint32_t session, uint64_t slot, uint64_t skipped) override
     {
-        if (!d_record)
-            return;
         if (skipped > 0)
-            d_record->note(session, slot - skipped, skipped, true);
-        d_record->note(session, slot, 1, false);
+            d_record.note(session, slot - skipped, skipped, true);
+        d_record.note(session, slot, 1, false);
     }
 
     void on_lost(uint32_t first_slot, uint64_t count) override
@@ -165,10 +154,10 @@ private:
     streamcode::code d_code;
     decoder d_decoder;
     refused_frames d_refused;
-    std::optional<channels::erasure_record> d_record;
     std::set<std::string> d_foreign_codes;
     silence_timer d_timeout;
     wiring_watch d_wiring;
+    channels::erasure_record d_record;
 };
 
 } // namespace

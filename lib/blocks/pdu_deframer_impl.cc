@@ -47,9 +47,7 @@ class pdu_deframer_impl : public pdu_deframer, public base_block
 {
 public:
     pdu_deframer_impl(std::optional<double> bit_rate, bool whiten)
-        : gr::block("pdu_deframer",
-                    io_signature::make(1, 1, sizeof(Bit)),
-                    io_signature::make(0, 0, 0)),
+        : gr::block("pdu_deframer", stream_of<Bit>(), no_stream()),
           d_bit_rate(bit_rate),
           d_search(whiten, stock_viterbi()),
           d_stats_port(*this, [this] { return stamped(dict_of(stats())); })

@@ -22,8 +22,7 @@ public:
                      const encoder_options& options,
                      size_t mtu,
                      double idle_ms)
-        : gr::block(
-              "pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block("pdu_encoder", no_stream(), no_stream()),
           d_code(c),
           d_options(options),
           d_mtu(mtu),
@@ -48,23 +47,11 @@ public:
         return pdu_block::start();
     }
 
-    streamcode::code code() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_code;
-    }
+    streamcode::code code() const override { return locked(d_code); }
 
-    size_t mtu() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_mtu;
-    }
+    size_t mtu() const override { return locked(d_mtu); }
 
-    size_t max_payload() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_max_payload;
-    }
+    size_t max_payload() const override { return locked(d_max_payload); }
 
     void set_code(const streamcode::code& c, std::optional<size_t> mtu) override
     {

@@ -12,9 +12,7 @@ class pdu_erasure_channel_impl : public counting_pdu_block<pdu_erasure_channel>
 {
 public:
     pdu_erasure_channel_impl(const channels::path& path, uint64_t seed)
-        : gr::block("pdu_erasure_channel",
-                    io_signature::make(0, 0, 0),
-                    io_signature::make(0, 0, 0)),
+        : gr::block("pdu_erasure_channel", no_stream(), no_stream()),
           d_process(path, seed)
     {
     }

@@ -20,8 +20,7 @@ class pdu_to_stream_impl : public pdu_to_stream, public queueing_block, public b
 {
 public:
     pdu_to_stream_impl(const std::string& length_tag, size_t max_backlog_bytes)
-        : gr::block(
-              "pdu_to_stream", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
+        : gr::block("pdu_to_stream", no_stream(), stream_of<uint8_t>()),
           d_length_tag(pmt::intern(length_tag)),
           d_max_backlog_bytes(max_backlog_bytes)
     {

@@ -11,9 +11,7 @@ class soft_decoder_impl : public soft_decoder,
 {
 public:
     soft_decoder_impl(const code& c, size_t packet_bytes)
-        : gr::block("soft_decoder",
-                    io_signature::make(1, 1, sizeof(float)),
-                    io_signature::make(1, 1, 1)),
+        : gr::block("soft_decoder", stream_of<float>(), stream_of<uint8_t>()),
           deframing_block({ c, packet_bytes }, packet_bytes, c.tau(), c.n()),
           d_receiver(c, d_format, d_finder, [this](const uint8_t* p) { write(p); })
     {

@@ -16,8 +16,7 @@ public:
                       std::optional<uint32_t> session,
                       size_t preamble_bytes,
                       size_t tail_bytes)
-        : gr::block(
-              "soft_encoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("soft_encoder", stream_of<uint8_t>(), stream_of<uint8_t>()),
           keyed_block(c.tau(), format.packet_bytes(), format.air_bytes()),
           d_code(c),
           d_format(format),

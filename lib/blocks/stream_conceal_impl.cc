@@ -11,8 +11,7 @@ class stream_conceal_impl : public stream_conceal, public record_block
 {
 public:
     stream_conceal_impl(const std::vector<uint8_t>& silence, size_t repeats)
-        : gr::block(
-              "stream_conceal", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("stream_conceal", stream_of<uint8_t>(), stream_of<uint8_t>()),
           record_block(silence.size(), silence.size()),
           d_concealer(silence, repeats)
     {

@@ -14,8 +14,7 @@ class stream_decoder_impl final : public stream_decoder,
 {
 public:
     stream_decoder_impl(const code& c, size_t packet_bytes)
-        : gr::block(
-              "stream_decoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("stream_decoder", stream_of<uint8_t>(), stream_of<uint8_t>()),
           record_block(c.coded_size(packet_bytes), packet_bytes),
           d_decoder(c, packet_bytes),
           d_playout(*this, c.tau(), false),

@@ -14,9 +14,7 @@ class stream_deframer_impl
 {
 public:
     stream_deframer_impl(const framing::stream_format& format, int n)
-        : gr::block("stream_deframer",
-                    io_signature::make(1, 1, 1),
-                    io_signature::make(1, 1, 1)),
+        : gr::block("stream_deframer", stream_of<uint8_t>(), stream_of<uint8_t>()),
           deframing_block(format, format.frame_bytes(), format.tau(), n)
     {
     }

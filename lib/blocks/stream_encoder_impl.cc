@@ -13,8 +13,7 @@ class stream_encoder_impl : public stream_encoder, public keyed_block
 {
 public:
     stream_encoder_impl(const code& c, size_t packet_bytes)
-        : gr::block(
-              "stream_encoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("stream_encoder", stream_of<uint8_t>(), stream_of<uint8_t>()),
           keyed_block(c.tau(), packet_bytes, c.coded_size(packet_bytes)),
           d_code(c),
           d_packet_bytes(packet_bytes),

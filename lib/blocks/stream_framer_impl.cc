@@ -14,8 +14,7 @@ public:
                        std::optional<uint32_t> session,
                        size_t preamble_bytes,
                        size_t tail_bytes)
-        : gr::block(
-              "stream_framer", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("stream_framer", stream_of<uint8_t>(), stream_of<uint8_t>()),
           record_block(format.frame_bytes(), format.air_bytes()),
           d_format(format),
           d_air(*this, format.air_bytes(), session, preamble_bytes, tail_bytes)

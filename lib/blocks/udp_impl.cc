@@ -9,8 +9,7 @@
 namespace gr::streamcode {
 namespace {
 
-//! Message queues have no bound of their own, so these limit what a socket puts into
-//! them.
+//! Message queues have no bound of their own. These limit what a socket adds to them.
 constexpr size_t max_waiting = 4000, max_waiting_bytes = 32 << 20;
 
 //! Publishes what its socket receives, from a thread of its own.
@@ -147,8 +146,7 @@ class udp_source_impl : public udp_source, public socket_block
 {
 public:
     explicit udp_source_impl(const net::address& local)
-        : gr::block(
-              "udp_source", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block("udp_source", no_stream(), no_stream()),
           socket_block(net::udp_socket::listening(local))
     {
     }
@@ -188,7 +186,7 @@ class udp_sink_impl : public udp_sink, public socket_block
 {
 public:
     udp_sink_impl(const net::address& remote, int ttl)
-        : gr::block("udp_sink", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block("udp_sink", no_stream(), no_stream()),
           socket_block(net::udp_socket::sending_to(remote, ttl))
     {
     }

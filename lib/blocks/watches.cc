@@ -1,15 +1,12 @@
 #include "blocks/watches.h"
 
 namespace gr::streamcode {
-namespace {
 
 //! So many corrupt frames, with no sound one before them, are no accident.
 constexpr uint64_t corrupt_frames_to_suspect = 10;
 
 //! So many datagrams, at more than so many a millisecond, come from no live source.
 constexpr uint64_t hasty_datagrams = 1000, hasty_per_ms = 25;
-
-} // namespace
 
 void warn_malformed(notices& log, uint64_t count)
 {

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <numeric>
 #include <sstream>
-#include <stdexcept>
 
 namespace gr::streamcode::channels {
 namespace {
@@ -14,21 +13,23 @@ namespace {
 constexpr int64_t max_bad_states = 256;
 constexpr size_t max_states = 256;
 
-template <class... Parts>
-void insist(bool holds, const Parts&... message)
+using std::invalid_argument, std::to_string;
+
+//! 0.5, and not 0.500000.
+std::string as_text(double value)
 {
-    if (holds)
-        return;
     std::ostringstream text;
     text.precision(15);
-    (text << ... << message);
-    throw std::invalid_argument(text.str());
+    text << value;
+    return text.str();
 }
 
 void require_probability(const char* name, double p)
 {
-    insist(
-        0 <= p && p <= 1, name, " is a probability and must be in [0, 1], not ", p, ".");
+    if (!(0 <= p && p <= 1))
+        throw invalid_argument(std::string(name) +
+                               " is a probability and must be in [0, 1], not " +
+                               as_text(p) + ".");
 }
 
 void check_one(const bernoulli& m) { require_probability("p", m.p); }
@@ -38,81 +39,65 @@ void check_one(const fritchman& m)
     require_probability("alpha", m.alpha);
     require_probability("beta", m.beta);
     require_probability("epsilon", m.epsilon);
-    insist(1 <= m.bad_states && m.bad_states <= max_bad_states,
-           "bad_states must be from 1 to ",
-           max_bad_states,
-           ", not ",
-           m.bad_states,
-           ".");
+    if (m.bad_states < 1 || m.bad_states > max_bad_states)
+        throw invalid_argument("bad_states must be from 1 to " +
+                               to_string(max_bad_states) + ", not " +
+                               to_string(m.bad_states) + ".");
 }
 
 void check_one(const markov& m)
 {
     const size_t states = m.transitions.size();
-    insist(1 <= states && states <= max_states,
-           "transitions must have a row for each of 1 to ",
-           max_states,
-           " states, but has ",
-           states,
-           ".");
-    insist(m.loss.size() == states,
-           "loss must have an entry for each of the ",
-           states,
-           " states, but has ",
-           m.loss.size(),
-           ".");
+    if (states < 1 || states > max_states)
+        throw invalid_argument("transitions must have a row for each of 1 to " +
+                               to_string(max_states) + " states, but has " +
+                               to_string(states) + ".");
+    if (m.loss.size() != states)
+        throw invalid_argument("loss must have an entry for each of the " +
+                               to_string(states) + " states, but has " +
+                               to_string(m.loss.size()) + ".");
     for (size_t state = 0; state < states; state++) {
         const std::vector<double>& row = m.transitions[state];
-        insist(row.size() == states,
-               "transitions must be square: each row needs ",
-               states,
-               " entries, but row ",
-               state,
-               " has ",
-               row.size(),
-               ".");
+        if (row.size() != states)
+            throw invalid_argument("transitions must be square: each row needs " +
+                                   to_string(states) + " entries, but row " +
+                                   to_string(state) + " has " + to_string(row.size()) +
+                                   ".");
         for (double p : row)
             require_probability("Each entry of transitions", p);
         const double sum = std::accumulate(row.begin(), row.end(), 0.0);
-        insist(std::abs(sum - 1) <= 1e-6,
-               "Each row of transitions holds the moves from one state, and must sum to "
-               "1, but row ",
-               state,
-               " sums to ",
-               sum,
-               ".");
+        if (std::abs(sum - 1) > 1e-6)
+            throw invalid_argument("Each row of transitions holds the moves from one "
+                                   "state, and must sum to 1, but row " +
+                                   to_string(state) + " sums to " + as_text(sum) + ".");
         require_probability("Each entry of loss", m.loss[state]);
     }
-    insist(!stationary_distribution(m).empty(),
-           "transitions has groups of states that never reach each other, so the loss "
-           "would depend on the first state. Join them, or make a model of each.");
+    if (stationary_distribution(m).empty())
+        throw invalid_argument(
+            "transitions has groups of states that never reach each other, so the loss "
+            "would depend on the first state. Join them, or make a model of each.");
 }
 
 void check_one(const periodic& m)
 {
-    insist(0 <= m.burst && m.burst <= m.period && m.period >= 1,
-           "A periodic channel needs 0 <= burst <= period and period >= 1, but burst=",
-           m.burst,
-           " and period=",
-           m.period,
-           ".");
+    if (!(0 <= m.burst && m.burst <= m.period && m.period >= 1))
+        throw invalid_argument(
+            "A periodic channel needs 0 <= burst <= period and period >= 1, but burst=" +
+            to_string(m.burst) + " and period=" + to_string(m.period) + ".");
 }
 
 void check_one(const sliding_window& m)
 {
-    insist(1 <= m.a && m.a <= m.b && m.b < m.w && m.w <= INT32_MAX,
-           "A sliding window needs 1 <= a <= b < w < 2^31, but a=",
-           m.a,
-           ", b=",
-           m.b,
-           " and w=",
-           m.w,
-           ".");
+    if (!(1 <= m.a && m.a <= m.b && m.b < m.w && m.w <= INT32_MAX))
+        throw invalid_argument(
+            "A sliding window needs 1 <= a <= b < w < 2^31, but a=" + to_string(m.a) +
+            ", b=" + to_string(m.b) + " and w=" + to_string(m.w) + ".");
 }
 
 void check_one(const trace& m)
 {
-    insist(!m.erased.empty(), "A trace needs at least one slot, but is empty.");
+    if (m.erased.empty())
+        throw invalid_argument("A trace needs at least one slot, but is empty.");
 }
 
 void check_one(const fading& m)

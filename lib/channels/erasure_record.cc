@@ -15,8 +15,7 @@ namespace {
 constexpr double flush_period_ms = 1000;
 constexpr size_t max_open_runs = 64;
 
-//! What the process already writes to is not opened again, so that both keep one
-//! position.
+//! What the process already writes to is not opened again, so both keep one position.
 FILE* open_record(const std::string& path)
 {
     int named = -1;
@@ -39,9 +38,11 @@ FILE* open_record(const std::string& path)
 erasure_record::erasure_record(const std::string& path, notices::sink warn)
     : d_path(path),
       d_warn(std::move(warn)),
-      d_file(open_record(path), std::fclose),
+      d_file(path.empty() ? nullptr : open_record(path), std::fclose),
       d_start(std::chrono::steady_clock::now())
 {
+    if (path.empty())
+        return;
     if (!d_file || std::fputs("time_ms,session,first,count,erased\n", d_file.get()) < 0 ||
         std::fflush(d_file.get()) != 0)
         throw std::invalid_argument(fault());
@@ -55,6 +56,8 @@ erasure_record::~erasure_record()
 
 void erasure_record::note(uint32_t session, uint64_t first, uint64_t count, bool erased)
 {
+    if (!d_file)
+        return;
     const std::chrono::duration<double, std::milli> now =
         std::chrono::steady_clock::now() - d_start;
     if (now.count() >= d_flush_ms || d_open.size() > max_open_runs) {
@@ -74,6 +77,8 @@ void erasure_record::note(uint32_t session, uint64_t first, uint64_t count, bool
 
 void erasure_record::flush()
 {
+    if (!d_file)
+        return;
     for (const run& r : d_open)
         write(r);
     d_open.clear();

@@ -19,7 +19,8 @@ public:
      * Replaces the file, unless it is an output that the process already has, such as
      * /dev/stdout. Throws std::invalid_argument with the cause if it cannot.
      *
-     * If writing fails later, the record ends there, and \p warn is told once.
+     * If writing fails later, the record ends there, and \p warn is told once. With an
+     * empty path there is no record, and the other calls do nothing.
      */
     erasure_record(const std::string& path, notices::sink warn);
     ~erasure_record();

@@ -6,12 +6,9 @@
 #include <algorithm>
 
 namespace gr::streamcode::channels {
-namespace {
 
 //! The erasures draw from the seed and from its complement, and the jitter from this.
 constexpr uint64_t jitter_salt = 0x5555'5555'5555'5555;
-
-} // namespace
 
 void check_path(const path& p)
 {

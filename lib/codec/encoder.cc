@@ -1,5 +1,6 @@
 #include <gnuradio/streamcode/encoder.h>
 
+#include "common/require.h"
 #include "diagonal/diagonal_encoder.h"
 #include "wire/frame.h"
 
@@ -53,10 +54,7 @@ public:
             options.session ? *options.session : std::random_device{}() & max_session;
         d_header.code_id = c.id();
         d_header.slot = options.first_slot;
-        if (d_header.session > max_session)
-            throw std::invalid_argument("session must be from 0 to " +
-                                        std::to_string(max_session) + ", not " +
-                                        std::to_string(d_header.session) + ".");
+        require("session", d_header.session, 0, max_session);
     }
 
     size_t frame_size(size_t payload_bytes) const

@@ -3,12 +3,9 @@
 #include <utility>
 
 namespace gr::streamcode {
-namespace {
 
 //! A session gives up its gaps after this many frames of the others.
 constexpr uint64_t longest_silence = 4096;
-
-} // namespace
 
 session_table::session_table(bool ordered, decoder_stats& stats, notices& notices)
     : d_ordered(ordered), d_stats(stats), d_notices(notices)

@@ -34,8 +34,7 @@ class session_table
 public:
     session_table(bool ordered, decoder_stats& stats, notices& notices);
 
-    //! Whether the frame is near the start of the first session, or makes no jump in its
-    //! own.
+    //! Whether the frame is near the first session's start, or makes no jump in its own.
     bool expects(const frame& f, const known_code& known);
 
     void accept(const frame& f,

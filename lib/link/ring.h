@@ -7,8 +7,7 @@
 
 namespace gr::streamcode::link {
 
-//! A queue whose entries keep their numbers. It allocates only when it is longer than
-//! ever.
+//! A queue whose entries keep their numbers. It allocates only when longer than ever.
 template <class Entry>
 class ring
 {

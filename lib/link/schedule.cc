@@ -1,19 +1,13 @@
 #include <gnuradio/streamcode/link/schedule.h>
 
+#include "common/require.h"
+
 #include <algorithm>
-#include <stdexcept>
 
 namespace gr::streamcode::link {
 namespace {
 
 using std::to_string;
-
-void check_range(const std::string& what, int64_t value, int most)
-{
-    if (value < 1 || value > most)
-        throw std::invalid_argument(what + " must be from 1 to " + to_string(most) +
-                                    ", not " + to_string(value) + ".");
-}
 
 void check_row(const schedule& s, int slot)
 {
@@ -38,13 +32,13 @@ schedule::schedule(std::vector<bool> is_data, std::vector<uint8_t> coefficients,
     : d_is_data(std::move(is_data)), d_coefficients(std::move(coefficients)), d_tau(tau)
 {
     const size_t slots = d_is_data.size(), entries = d_coefficients.size();
-    check_range("tau", tau, max_reach);
-    check_range("The period, which is the length of is_data,", slots, max_period);
+    require("tau", tau, 1, max_reach);
+    require("The period, which is the length of is_data,", slots, 1, max_period);
     if (entries % slots != 0)
         throw std::invalid_argument("The coefficients must be " + to_string(slots) +
                                     " rows of one length, but have " +
                                     to_string(entries) + " entries.");
-    check_range("The reach, which is the length of a row,", entries / slots, max_reach);
+    require("The reach, which is the length of a row,", entries / slots, 1, max_reach);
     if (entries > max_entries)
         throw std::invalid_argument("The table is too large: period x reach is " +
                                     to_string(entries) + ", and the limit is " +

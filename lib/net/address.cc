@@ -1,5 +1,7 @@
 #include "net/address.h"
 
+#include "common/require.h"
+
 #include <netdb.h>
 
 #include <cstring>
@@ -23,9 +25,7 @@ address unmapped(const sockaddr_in6& mapped)
 
 address address::resolve(const std::string& host, int port)
 {
-    if (port < 0 || port > 65535)
-        throw std::invalid_argument("A port must be from 0 to 65535, not " +
-                                    std::to_string(port) + ".");
+    require("A port", port, 0, 65535);
     if (host.empty())
         throw std::invalid_argument("The host is missing. 127.0.0.1 is this machine "
                                     "alone, and 0.0.0.0 listens on every interface.");

@@ -11,8 +11,7 @@ namespace {
 
 using milliseconds = std::chrono::duration<double, std::milli>;
 
-//! Waking costs more than a datagram does, so a stream above this rate is served in
-//! rounds.
+//! Waking costs more than a datagram, so a stream above this rate is served in rounds.
 constexpr double busy_per_ms = 1.5, round_ms = 2;
 
 //! More than a socket's buffer holds. A source that never pauses must not delay the end.

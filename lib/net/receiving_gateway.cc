@@ -3,22 +3,18 @@
 #include "wire/key_file.h"
 
 namespace gr::streamcode::net {
-namespace {
 
 //! Past this, all are forgotten. A living session's next frame tells its origin again.
 constexpr size_t max_origins = 1024;
 
-} // namespace
-
 receiving_gateway::receiving_gateway(const gateway_options& ends,
                                      const link::receiver_options& options,
                                      const std::optional<std::string>& record_path)
-    : gateway(ends), d_receiver(options)
+    : gateway(ends),
+      d_receiver(options),
+      d_record(link::unless_key_file(record_path.value_or(""), options.key),
+               [this](const std::string& text) { on_notice(text); })
 {
-    if (!record_path)
-        return;
-    link::protect_key_file(*record_path, options.key);
-    d_record.emplace(*record_path, [this](const std::string& text) { on_notice(text); });
 }
 
 void receiving_gateway::take(const uint8_t* frame, size_t bytes, const origin& from)
@@ -49,29 +45,22 @@ void receiving_gateway::flush()
     rest();
 }
 
-void receiving_gateway::rest()
-{
-    if (d_record)
-        d_record->flush();
-}
+void receiving_gateway::rest() { d_record.flush(); }
 
 void receiving_gateway::on_packet(const link::packet& p)
 {
     pass_on(p.payload, p.bytes);
-    if (d_record)
-        d_record->note(p.session, p.number, 1, p.recovered);
+    d_record.note(p.session, p.number, 1, p.recovered);
 }
 
 void receiving_gateway::on_lost(uint32_t session, uint64_t first, uint64_t count)
 {
-    if (d_record)
-        d_record->note(session, first, count, true);
+    d_record.note(session, first, count, true);
 }
 
 void receiving_gateway::on_overtaken(uint32_t session, uint64_t number)
 {
-    if (d_record)
-        d_record->note(session, number, 1, false);
+    d_record.note(session, number, 1, false);
 }
 
 void receiving_gateway::send_reports()

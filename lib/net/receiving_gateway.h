@@ -36,7 +36,7 @@ private:
     void send_reports();
 
     link::receiver d_receiver;
-    std::optional<channels::erasure_record> d_record;
+    channels::erasure_record d_record;
     std::map<uint32_t, origin> d_origins; //!< of each session's newest frame
 };
 

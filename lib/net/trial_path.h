@@ -14,8 +14,7 @@ class trial_path
 public:
     trial_path(const channels::path& path, uint64_t seed) : d_process(path, seed) {}
 
-    //! Returns whether the frame arrives at once. If it arrives later, release() gives
-    //! it.
+    //! Returns whether the frame arrives at once. release() gives one that comes later.
     bool passes(const uint8_t* frame, size_t bytes, const origin& from, double now_ms)
     {
         using fate = channels::path_process::fate;

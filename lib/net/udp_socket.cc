@@ -2,6 +2,8 @@
 
 #include "net/udp_socket.h"
 
+#include "common/require.h"
+
 #ifdef __linux__
 #include <linux/sock_diag.h>
 #endif
@@ -186,9 +188,7 @@ udp_socket udp_socket::sending_to(const address& remote, int ttl)
 {
     if (remote.port() == 0)
         throw std::invalid_argument("Cannot send to port 0.");
-    if (ttl < 0 || ttl > 255)
-        throw std::invalid_argument("ttl must be from 0 to 255, not " +
-                                    std::to_string(ttl) + ".");
+    require("ttl", ttl, 0, 255);
     udp_socket s(remote);
     if (ttl > 0 && !set_ttl(s.d_socket, remote, ttl))
         refuse("set the TTL for", remote);
@@ -200,8 +200,7 @@ udp_socket udp_socket::sending_to(const address& remote, int ttl)
 
 void udp_socket::never_wait() { fcntl(d_socket, F_SETFL, O_NONBLOCK); }
 
-//! Linux keeps a message for each datagram that found no peer. Returns whether it had
-//! any.
+//! Linux keeps a message for each datagram that found no peer. True if it had any.
 bool udp_socket::discard_errors()
 {
     bool any = false;

@@ -37,8 +37,7 @@ void delay_finder::find(
     }
 }
 
-// The fate of packet t depends only on the slots from t - k + 1 to its first symbol's
-// horizon.
+// The fate of packet t depends only on slots t - k + 1 to its first symbol's horizon.
 int16_t delay_finder::remembered_delay(surroundings s)
 {
     const int64_t first = *s.self - d_code.k + 1, last = *s.self + d_code.horizon(0);

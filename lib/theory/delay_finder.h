@@ -27,8 +27,7 @@ private:
 
     struct solved_diagonal {
         int64_t start;
-        std::vector<int16_t>
-            determined_at; //!< for each erased message symbol: a coordinate
+        std::vector<int16_t> determined_at; //!< a coordinate for each erased symbol
     };
 
     int16_t remembered_delay(surroundings s);
@@ -39,8 +38,7 @@ private:
     bool add_parity(int j, int rank, int count);
 
     const block_code d_code;
-    std::vector<int16_t>
-        d_by_window; //!< 0 where unknown; empty if the window is too large
+    std::vector<int16_t> d_by_window; //!< 0 where unknown; empty for a large window
     std::vector<solved_diagonal> d_diagonals; //!< the last k, by start modulo k
     std::vector<element> d_rows;
     std::vector<int> d_symbols;      //!< the unknown of each column of the rows

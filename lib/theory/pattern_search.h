@@ -25,8 +25,7 @@ std::optional<pattern> search_patterns(const block_code& c, int symbol, int coun
 std::optional<pattern>
 sample_patterns(const block_code& c, int symbol, int count, int64_t samples);
 
-//! Entry m tells whether the symbol is lost when the bits of m, to its horizon, are
-//! erased.
+//! Entry m: whether the symbol is lost when the bits of m, to its horizon, are erased.
 void tabulate_losses(const block_code& c, int symbol, bool* lost);
 
 } // namespace gr::streamcode::theory

@@ -3,11 +3,8 @@
 #include <algorithm>
 
 namespace gr::streamcode::theory {
-namespace {
 
 constexpr size_t remembered_clusters = 1 << 17;
-
-} // namespace
 
 slot_solver::slot_solver(const sum_table& s,
                          int frames_per_slot,

@@ -36,7 +36,6 @@ public:
      */
     int delay_of_first(const std::vector<int64_t>& erased);
 
-    int tau() const { return d_tau; }
     int64_t work() const { return d_frames.work(); }
 
 private:

@@ -41,16 +41,16 @@ secret_key load_key(const std::string& path)
     return key;
 }
 
-void protect_key_file(const std::string& output, const std::optional<secret_key>& key)
+std::string unless_key_file(std::string output, const std::optional<secret_key>& key)
 {
     struct stat file; // to read a pipe or a device would wait, or take its bytes
     if (!key || stat(output.c_str(), &file) < 0 || !S_ISREG(file.st_mode))
-        return;
+        return output;
     try {
         if (load_key(output) != *key)
-            return;
+            return output;
     } catch (const std::invalid_argument&) {
-        return;
+        return output;
     }
     throw std::invalid_argument(
         output +

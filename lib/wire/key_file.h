@@ -6,7 +6,7 @@
 
 namespace gr::streamcode::link {
 
-//! Call it before writing a file. Throws std::invalid_argument if the file holds the key.
-void protect_key_file(const std::string& output, const std::optional<secret_key>& key);
+//! Returns the path to write. Throws std::invalid_argument if that file holds the key.
+std::string unless_key_file(std::string output, const std::optional<secret_key>& key);
 
 } // namespace gr::streamcode::link

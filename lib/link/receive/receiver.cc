@@ -10,13 +10,10 @@
 #include <utility>
 
 namespace gr::streamcode::link {
-namespace {
 
 const std::shared_ptr<void> no_context;
 
 constexpr size_t max_joined_bytes = 2 * max_mtu; //!< of a body in parts
-
-} // namespace
 
 class receiver::impl
 {

@@ -4,11 +4,8 @@
 #include <utility>
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr size_t max_early = 64;
-
-} // namespace
 
 reorder_buffer::reorder_buffer(uint32_t session,
                                uint64_t first_number,

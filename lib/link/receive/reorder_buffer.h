@@ -44,8 +44,7 @@ public:
     //! Delivers it or holds it. Its \p bytes, unless null, spare a copy.
     void take(const whole_datagram& d, const byte_span* bytes, const arrival& a);
 
-    //! All frames of a datagram have come after all, though it counts as recovered or
-    //! lost.
+    //! All frames of a datagram that counts as recovered or lost have come after all.
     void note_overtaken(uint64_t number, const arrival& a);
 
     //! Gives up gaps that expire by \p until, or whose symbols lie before \p kept.

@@ -4,14 +4,11 @@
 #include <utility>
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr double least_spacing_ms = 2, least_repeat_ms = 5, repeat_round_trips = 0.3;
 constexpr double status_spacing_ms = 200, busy_status_spacing_ms = 25;
 constexpr size_t busy_frames = 64;
 constexpr double reordering_memory_ms = 5000;
-
-} // namespace
 
 void reporter::note_data(const session& s, uint64_t end, double now)
 {
@@ -58,8 +55,7 @@ bool reporter::make(const session& s, double now, report_body& report)
     return now >= d_status_at || !report.wanted.empty();
 }
 
-//! The symbols that can still be answered in time, but for those that may only be
-//! overtaken.
+//! The symbols that can still be answered in time, unless they may only be overtaken.
 void reporter::list_wanted(const session& s, double now, std::vector<run>& wanted)
 {
     const double wait_ms = std::min(reordering_ms(now), s.times().deadline_ms() / 4);

@@ -3,11 +3,8 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr size_t max_session_bytes = 64 << 20;
-
-} // namespace
 
 session::session(uint32_t id,
                  milestone start,

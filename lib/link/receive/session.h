@@ -24,8 +24,7 @@ public:
     outcome take(const data_frame& frame, const arrival& a);
     outcome take(const repair_body& frame, const arrival& a);
 
-    //! Delivers what it can, and gives up gaps that expire by then. Call it after take()
-    //! too.
+    //! Delivers, and gives up the gaps that expire by then. Call it after take() too.
     void expire(double until, const arrival& a);
 
     //! When expire() has work, or `never`.

@@ -3,13 +3,10 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 // Work is counted in bytes multiplied. A session earns it with each byte that it is sent.
 constexpr int64_t work_per_byte = 1 << 18, max_work_per_frame = 1 << 28,
                   max_work_saved = int64_t{ 1 } << 34;
-
-} // namespace
 
 sum_solver::sum_solver(const symbol_store& symbols, symbol_pool& pool)
     : d_symbols(symbols), d_pool(pool)

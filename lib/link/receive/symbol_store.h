@@ -55,8 +55,7 @@ public:
 
     bool has_arrived(run block) const;
 
-    //! Whether it still has the bytes of a block, and they are as many as a block can
-    //! have.
+    //! Whether it still has the bytes of a block, and a block can have that many.
     bool has_bytes(run block) const;
 
     //! The end of a block with its bytes: the low bits of its datagram's number.

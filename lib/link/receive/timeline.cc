@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 //! A schedule's sums reach back two deadlines, and their frames may be late by one more.
 constexpr double deadlines_kept = 3;
@@ -11,8 +10,6 @@ constexpr double deadlines_kept = 3;
 // Shares of the deadline: what a sender leaves of it when it sums a symbol for the last
 // time, and what a recovered datagram may take beyond it.
 constexpr double senders_margin = 0.02, recovery_allowance = 0.1;
-
-} // namespace
 
 timeline::timeline(milestone start, double now)
     : d_start{ start.symbol, start.number, now, -never, never, -never },

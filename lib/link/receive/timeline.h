@@ -67,8 +67,7 @@ public:
     //! Whether a block that is recovered now may be more than a tenth past its deadline.
     bool may_be_overdue(run block, double now) const;
 
-    //! Drops old news, and any of symbols below \p oldest. Returns the first summable
-    //! symbol.
+    //! Drops old news, and any of symbols below \p oldest. Returns the first summable.
     uint64_t forget(uint64_t oldest, double now);
 
 private:

@@ -19,20 +19,8 @@ def kernel_name() -> str: ...
 
 class Code:
     def __init__(
-        self,
-        a: int,
-        b: int,
-        tau: int,
-        field_order: int,
-        polynomial: int,
-        parity: Sequence[int],
-        construction: str,
-        /,
+        self, shape: Sequence[int], order: int, polynomial: int, parity: Sequence[int], name: str, /
     ) -> None: ...
-    @staticmethod
-    def of_shape(
-        shape: Sequence[int], field_order: int, polynomial: int, parity: Sequence[int], /
-    ) -> Code: ...
     @staticmethod
     def load(path: str, /) -> Code: ...
     def id(self) -> int: ...

@@ -33,9 +33,7 @@ py::dict stats_of(const Owner& owner)
 }
 
 void bind_codec(py::module_& m);
-void bind_schedule(py::module_& m);
 void bind_channels(py::module_& m);
-void bind_path(py::module_& m);
 void bind_blocks(py::module_& m);
 void bind_link_blocks(py::module_& m); //!< after the options that they take
 

@@ -1,15 +1,103 @@
-#include "blocks.h"
+#include "bindings.h"
 
 #include "blocks/backlog.h"
+#include "blocks/counters.h"
+
+#include <gnuradio/streamcode/link_monitor.h>
+#include <gnuradio/streamcode/link_receiver.h>
+#include <gnuradio/streamcode/link_sender.h>
+#include <gnuradio/streamcode/modem.h>
 #include <gnuradio/streamcode/pdu_decoder.h>
+#include <gnuradio/streamcode/pdu_deframer.h>
 #include <gnuradio/streamcode/pdu_encoder.h>
 #include <gnuradio/streamcode/pdu_erasure_channel.h>
+#include <gnuradio/streamcode/pdu_framer.h>
 #include <gnuradio/streamcode/pdu_to_stream.h>
+#include <gnuradio/streamcode/soft_encoder.h>
+#include <gnuradio/streamcode/stream_conceal.h>
 #include <gnuradio/streamcode/stream_decoder.h>
+#include <gnuradio/streamcode/stream_deframer.h>
 #include <gnuradio/streamcode/stream_encoder.h>
 #include <gnuradio/streamcode/stream_erasure_channel.h>
+#include <gnuradio/streamcode/stream_framer.h>
+#include <gnuradio/streamcode/udp.h>
 
 namespace gr::streamcode {
+namespace {
+
+template <class Block, class... Bases, class Make = decltype(&Block::make)>
+auto bind_block(py::module_& m, const char* name, Make make = &Block::make)
+{
+    using bound =
+        py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+    return bound(m, name).def(py::init(make));
+}
+
+template <class Block>
+void bind_udp(py::module_& m, const char* name)
+{
+    bind_block<Block>(m, name)
+        .def("port", [](const Block& block) { return block.port(); })
+        .def("_stats", stats_of<Block>);
+}
+
+void bind_framing_blocks(py::module_& parent)
+{
+    py::module_ m = parent.def_submodule("framing");
+    bind_block<stream_framer>(m, "stream_framer")
+        .def("air_bytes", &stream_framer::air_bytes);
+    bind_block<stream_deframer>(m, "stream_deframer")
+        .def("_stats", stats_of<stream_deframer>);
+    bind_block<soft_encoder>(m, "soft_encoder")
+        .def("air_bytes", &soft_encoder::air_bytes)
+        .def("_set_keyed", &soft_encoder::set_keyed);
+    bind_block<soft_decoder>(m, "soft_decoder").def("_stats", stats_of<soft_decoder>);
+    bind_block<stream_conceal>(m, "stream_conceal");
+    py::enum_<pdu_framer::pacing>(m, "Pacing")
+        .value("machine", pdu_framer::pacing::machine)
+        .value("radio", pdu_framer::pacing::radio);
+    bind_block<pdu_framer>(m, "pdu_framer")
+        .def("data_bit_rate", &pdu_framer::data_bit_rate)
+        .def("frame_cost", &pdu_framer::frame_cost)
+        .def("bit_rate", &pdu_framer::bit_rate)
+        .def("set_bit_rate", &pdu_framer::set_bit_rate, py::arg("bit_rate"))
+        .def("_stats", stats_of<pdu_framer>);
+    bind_block<pdu_deframer>(m, "pdu_deframer").def("_stats", stats_of<pdu_deframer>);
+}
+
+void bind_modem_blocks(py::module_& parent)
+{
+    py::module_ m = parent.def_submodule("modem");
+    using outages = std::optional<channels::fading>;
+    py::class_<radio_settings>(m, "RadioSettings")
+        .def(py::init<double,
+                      double,
+                      double,
+                      double,
+                      double,
+                      double,
+                      outages,
+                      uint64_t>());
+    bind_block<dbpsk_mod>(m, "dbpsk_mod");
+    bind_block<dbpsk_demod>(m, "dbpsk_demod").def("_stats", stats_of<dbpsk_demod>);
+    bind_block<radio_channel>(m, "radio_channel")
+        .def("_configure", &radio_channel::configure);
+}
+
+} // namespace
+
+void bind_link_blocks(py::module_& m)
+{
+    bind_block<link_sender>(m, "link_sender")
+        .def("session", &link_sender::session)
+        .def("_set_settings",
+             [](link_sender& b, const link::sender_options& to) { b.set_settings(to); })
+        .def("_stats", stats_of<link_sender>);
+    bind_block<link_receiver>(m, "link_receiver").def("_stats", stats_of<link_receiver>);
+    bind_block<link_monitor>(m, "link_monitor");
+    bind_udp<udp_source>(m, "udp_source");
+    bind_udp<udp_sink>(m, "udp_sink");
+}
 
 void bind_blocks(py::module_& m)
 {

@@ -1,8 +1,10 @@
 #include "bindings.h"
 
 #include "blocks/counters.h"
+#include "gf/gf256.h"
 #include <gnuradio/streamcode/encoder.h>
 #include <gnuradio/streamcode/kernel.h>
+#include <gnuradio/streamcode/link/schedule.h>
 
 namespace gr::streamcode {
 namespace {
@@ -89,22 +91,14 @@ void bind_codec(py::module_& m)
 {
     m.def("kernel_name", kernel_name);
     py::class_<code>(m, "Code")
-        .def(py::init<int,
-                      int,
-                      int,
-                      uint64_t,
-                      uint64_t,
-                      const std::vector<uint64_t>&,
-                      const std::string&>())
-        .def_static("of_shape",
-                    [](std::array<int, 5> shape,
-                       uint64_t field_order,
-                       uint64_t polynomial,
-                       const std::vector<uint64_t>& parity) {
-                        const auto [a, burst, tau, k, n] = shape;
-                        return code(
-                            { a, burst, tau, k, n }, field_order, polynomial, parity);
-                    })
+        .def(py::init([](std::array<int, 5> shape,
+                         uint64_t field_order,
+                         uint64_t polynomial,
+                         const std::vector<uint64_t>& parity,
+                         const std::string& name) {
+            const auto [a, burst, tau, k, n] = shape;
+            return code({ a, burst, tau, k, n }, field_order, polynomial, parity, name);
+        }))
         .def_static("load", &code::load)
         .def("id", &code::id)
         .def("add_alias", &code::add_alias)
@@ -113,6 +107,19 @@ void bind_codec(py::module_& m)
         .def("max_payload", &code::max_payload);
     bind_encoder(m);
     bind_decoder(m);
+
+    using link::schedule;
+    py::class_<schedule, std::shared_ptr<schedule>>(m, "Schedule")
+        .def(py::init([](std::vector<bool> is_data, std::string_view entries, int tau) {
+            return schedule(std::move(is_data), { entries.begin(), entries.end() }, tau);
+        }))
+        .def_static("load", &schedule::load)
+        .def("period", &schedule::period)
+        .def("reach", &schedule::reach)
+        .def("tau", &schedule::tau);
+
+    m.def("wire_inverse", gf::inverse);
+    m.def("wire_matrix", [](const code& c) { return c.wire_matrix(); });
 }
 
 } // namespace gr::streamcode

@@ -20,9 +20,7 @@ PYBIND11_MODULE(_native, m)
     py::module_::import("gnuradio.gr"); // which registers the base classes of the blocks
     py::register_local_exception_translator(raise_value_error);
     bind_codec(m);
-    bind_schedule(m);
     bind_channels(m);
-    bind_path(m);
     theory::bind_theory(m);
     link::bind_link(m);
     net::bind_net(m);
