@@ -20,11 +20,8 @@ def integer(name: str, value: Any, least: int = -(2**63), most: int = 2**63 - 1)
         raise TypeError(f"{name} must be an integer, not {value!r}.")
     whole = operator.index(value)
     if not least <= whole <= most:
-        rule = (
-            f"at least {least}"
-            if whole < least and most >= 2**63 - 1
-            else f"from {least} to {most}"
-        )
+        has_no_top = whole < least and most >= 2**63 - 1
+        rule = f"at least {least}" if has_no_top else f"from {least} to {most}"
         raise ValueError(f"{name} must be {rule}, not {whole}.")
     return whole
 

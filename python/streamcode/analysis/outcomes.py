@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,6 @@ SLOTS_AT_ONCE = 2**20
 ERASURES_AT_ONCE = 2**14
 
 Scheme = Code | Schedule | ConvolutionalCode
-AnyScheme = TypeVar("AnyScheme", bound=Scheme)
 
 
 class Stretch(NamedTuple):
@@ -117,8 +116,6 @@ def _by_schedule(
         *parts, last = np.split(erased, range(at_once, len(erased), at_once))
         for part in parts:
             reached = int(part[-1]) + 1
-            packets, delays = solver.advance(part, reached)
-            yield Outcomes(packets, delays, reached)
+            yield Outcomes(*solver.advance(part, reached), reached)
         end = drawn + window_of(code) + 1 if drawn == slots else drawn
-        packets, delays = solver.advance(last, end)
-        yield Outcomes(packets, delays, drawn)
+        yield Outcomes(*solver.advance(last, end), drawn)

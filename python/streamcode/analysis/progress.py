@@ -25,9 +25,8 @@ class Progress:
         with self._lock:
             self._abandoned = True
             if self._last_line and sys.stderr.isatty():
-                print(
-                    f"\r{' ' * (len(self._last_line) + 2)}\r", end="", file=sys.stderr, flush=True
-                )
+                blanks = " " * (len(self._last_line) + 2)
+                print(f"\r{blanks}\r", end="", file=sys.stderr, flush=True)
             elif self._last_line and not error:
                 print(f"{self._label}: done", file=sys.stderr, flush=True)
 

@@ -9,40 +9,34 @@ from ..analysis.plots import plot_structure
 from ..codes.code import CUSTOM, Code, wire_code
 from ..codes.convolutional import ConvolutionalCode
 from ..codes.fields import integers
-from .options import (
-    CODE_FLAGS,
-    Promiser,
-    add_code_flags,
-    output_file,
-    picture_file,
-    refuse_flags,
-    spec_from,
-)
+from . import options as shared
+from .options import Promiser
 from .output import identify, print_facts, print_json
 from .spec import CODE_FORMS, code_spec
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--code", metavar="CODE", help=CODE_FORMS)
-    add_code_flags(parser)
-    parser.add_argument("--payload", type=int, default=1200, metavar="BYTES", help="default: 1200")
-    parser.add_argument(
-        "--mtu", type=int, metavar="BYTES", help="default: 1472, for UDP on Ethernet"
-    )
-    parser.add_argument("--matrix", action="store_true", help="print both matrices")
-    parser.add_argument("--plot", type=picture_file, metavar="FILE", help="draw their structure")
-    parser.add_argument("--save", type=output_file, metavar="FILE", help="write a code file")
-    parser.add_argument("--json", action="store_true", help="print JSON")
+    add = parser.add_argument
+    add("--code", metavar="CODE", help=CODE_FORMS)
+    shared.add_code_flags(parser)
+    add("--payload", type=int, default=1200, metavar="BYTES", help="default: 1200")
+    add("--mtu", type=int, metavar="BYTES", help="default: 1472, for UDP on Ethernet")
+    add("--matrix", action="store_true", help="print both matrices")
+    add("--plot", type=shared.picture_file, metavar="FILE", help="draw their structure")
+    add("--save", type=shared.output_file, metavar="FILE", help="write a code file")
+    add("--json", action="store_true", help="print JSON")
 
 
 def run(options: argparse.Namespace) -> int:
     if options.code is not None:
-        refuse_flags(options, CODE_FLAGS, "--code")
-    spec = spec_from(options) if options.code is None else code_spec(options.code)
+        shared.refuse_flags(options, shared.CODE_FLAGS, "--code")
+    spec = shared.spec_from(options) if options.code is None else code_spec(options.code)
     if not isinstance(code := spec.build(), Promiser):
         raise ValueError(f"There is nothing to show of {code}.")
     if not isinstance(code, Code):
-        refuse_flags(options, ("matrix", "plot", "save", "mtu"), f"{code}, which has no frames")
+        shared.refuse_flags(
+            options, ("matrix", "plot", "save", "mtu"), f"{code}, which has no frames"
+        )
     report = identify(code, spec.name) | {"k": code.k, "n": code.n, "rate": float(code.rate)}
     report |= {"field": code.field.name, "field_order": code.field.order}
     report |= {"guarantee": _guarantee(code)} | _sizes(code, options.payload, options.mtu)
@@ -66,14 +60,11 @@ def _matrices(code: Code, options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _guarantee(code: Promiser) -> str:
-    is_claim = (code.construction if isinstance(code, Code) else code._name) in (
-        CUSTOM,
-        "staggered",
-    )
+    name = code.construction if isinstance(code, Code) else code._name
     return (
         f"every packet within {code.tau} slots, if each window of {code.tau + 1} slots has at "
         f"most {code.a} erasures or one burst of at most {code.b}"
-        + (" (as claimed: `verify` checks it)" if is_claim else "")
+        + (" (as claimed: `verify` checks it)" if name in (CUSTOM, "staggered") else "")
     )
 
 

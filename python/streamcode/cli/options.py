@@ -150,31 +150,23 @@ def add_channel_flags(
     parser: argparse.ArgumentParser, default: str, in_slots: bool = False
 ) -> None:
     """A command that counts slots, and has no clock, also gets --packet-rate."""
-    group = parser.add_argument_group(f"channel (default: {default})")
-    group.add_argument(
-        "--channel", choices=MODELS, help="default: the one that the flags below fit"
-    )
+    add = parser.add_argument_group(f"channel (default: {default})").add_argument
+    add("--channel", choices=MODELS, help="default: the one that the flags below fit")
     for name, (kind, meaning) in MODEL_FLAGS.items():
-        group.add_argument(flag(name), type=kind, help=meaning)
-    group.add_argument(
-        "--trace", metavar="FILE", help="a log, table or capture, in place of a model; - for stdin"
-    )
-    group.add_argument(
-        "--kind", choices=KINDS, help="of the trace: what a 1 means, sequence or time"
-    )
-    group.add_argument("--column", help="of the trace: a name, a number from 0, or all")
-    group.add_argument("--wrap", type=int, help="of the trace: the sequence numbers' modulus")
-    group.add_argument(
-        "--stream", help="of the trace: an SSRC, a port or a host, if it has several"
-    )
+        add(flag(name), type=kind, help=meaning)
+    add("--trace", metavar="FILE", help="a log, table or capture, in place of a model; - for stdin")
+    add("--kind", choices=KINDS, help="of the trace: what a 1 means, sequence or time")
+    add("--column", help="of the trace: a name, a number from 0, or all")
+    add("--wrap", type=int, help="of the trace: the sequence numbers' modulus")
+    add("--stream", help="of the trace: an SSRC, a port or a host, if it has several")
     if in_slots:
-        group.add_argument(
+        add(
             "--packet-rate",
             type=positive,
             metavar="PER_SECOND",
             help="the frames, or the slots of the trace, in a second",
         )
-    group.add_argument("--seed", type=int, default=0, help="default: 0")
+    add("--seed", type=int, default=0, help="default: 0")
 
 
 def channel_flags_given(options: argparse.Namespace) -> dict[str, Any]:

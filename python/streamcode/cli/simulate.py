@@ -25,16 +25,15 @@ SWEPT_KINDS = dict.fromkeys(PROMISE, int) | CHANNEL_KINDS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "--code",
         action="append",
         metavar="CODE",
         help=f"none, {CODE_FORMS}; once for each code to compare",
     )
-    parser.add_argument(
-        "--schedule", action="append", metavar="SPEC", help=f"{SCHEDULE_FORMS}; once for each"
-    )
-    parser.add_argument(
+    add("--schedule", action="append", metavar="SPEC", help=f"{SCHEDULE_FORMS}; once for each")
+    add(
         "--sweep",
         action="append",
         metavar="NAME=VALUES",
@@ -42,17 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "for 8 values in equal ratios, or tau=8:16 for each whole number. With --traffic, also a "
         "number of the link or the path, such as overhead. Several give all combinations",
     )
-    parser.add_argument(
-        "--slots", type=shared.count, help="for each point (default: 1e7, or the whole trace)"
-    )
-    parser.add_argument(
-        "--exact", action="store_true", help="only the exact loss: simulate nothing"
-    )
-    parser.add_argument("--json", action="store_true", help="print JSON")
-    parser.add_argument("--csv", type=shared.output_file, metavar="FILE", help="write the table")
-    parser.add_argument("--plot", type=shared.picture_file, metavar="FILE", help="draw the sweep")
-    parser.add_argument("--title", help="of the plot (default: none)")
-    parser.add_argument("--delays", action="store_true", help="add a panel of delays to the plot")
+    add("--slots", type=shared.count, help="for each point (default: 1e7, or the whole trace)")
+    add("--exact", action="store_true", help="only the exact loss: simulate nothing")
+    add("--json", action="store_true", help="print JSON")
+    add("--csv", type=shared.output_file, metavar="FILE", help="write the table")
+    add("--plot", type=shared.picture_file, metavar="FILE", help="draw the sweep")
+    add("--title", help="of the plot (default: none)")
+    add("--delays", action="store_true", help="add a panel of delays to the plot")
     shared.add_code_flags(parser)
     shared.add_channel_flags(parser, "the paper's Gilbert-Elliott", in_slots=True)
     simulate_traffic.add_flags(parser)

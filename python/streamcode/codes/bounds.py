@@ -29,6 +29,39 @@ class Shape(NamedTuple):
         return self == Shape.on_the_rate_bound(self.a, self.b, self.tau)
 
 
+class ShapedCode:
+    """What a `Code` and a `ConvolutionalCode` share: a promise, and the symbols in a slot."""
+
+    _shape: Shape
+
+    @property
+    def a(self) -> int:
+        """The scattered erasures that a window may hold."""
+        return self._shape.a
+
+    @property
+    def b(self) -> int:
+        """The longest burst. For a `Code` on the rate bound it is also n - k."""
+        return self._shape.b
+
+    @property
+    def tau(self) -> int:
+        """The deadline in slots."""
+        return self._shape.tau
+
+    @property
+    def k(self) -> int:
+        return self._shape.k
+
+    @property
+    def n(self) -> int:
+        return self._shape.n
+
+    @property
+    def rate(self) -> Fraction:
+        return Fraction(self.k, self.n)
+
+
 def check_parameters(a: int, b: int, tau: int, w: int | None = None) -> tuple[int, int, int]:
     """Return a, b and the effective delay min(tau, w - 1), or name the broken rule."""
     a, b, tau = _checks.integer("a", a), _checks.integer("b", b), _checks.integer("tau", tau)

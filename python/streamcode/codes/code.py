@@ -14,14 +14,14 @@ from .. import _checks, _native
 from .._printable import printable
 from .._text import FilePath
 from . import code_file, fields, strength
-from .bounds import MAX_TAU, Shape, check_block_size, check_parameters
+from .bounds import MAX_TAU, Shape, ShapedCode, check_block_size, check_parameters
 from .constructions.build import standard_names
 from .fields import Field, Matrix
 
 CUSTOM = "custom"
 
 
-class Code:
+class Code(ShapedCode):
     """An [n, k] code that is laid along the diagonals of a packet stream. It is immutable.
 
     It promises that if every window of tau + 1 slots holds at most `a` erasures, or one
@@ -127,33 +127,6 @@ class Code:
         code_file.write(path, replace(self._record(), aliases=self._aliases))
 
     @property
-    def a(self) -> int:
-        """The scattered erasures that a window may hold."""
-        return self._shape.a
-
-    @property
-    def b(self) -> int:
-        """The longest burst. On the rate bound it is also n - k, the number of parity symbols."""
-        return self._shape.b
-
-    @property
-    def tau(self) -> int:
-        """The deadline in slots."""
-        return self._shape.tau
-
-    @property
-    def k(self) -> int:
-        return self._shape.k
-
-    @property
-    def n(self) -> int:
-        return self._shape.n
-
-    @property
-    def rate(self) -> Fraction:
-        return Fraction(self.k, self.n)
-
-    @property
     def construction(self) -> str:
         """The name that `design` takes, or "custom" for a user's own matrix."""
         return self._construction
@@ -231,10 +204,8 @@ class Code:
     def _to_native(self) -> Any:
         order, polynomial = self.field.order, fields.polynomial_of(self.field)
         parity = fields.integers(self._parity).ravel().tolist()
-        if self._standard:
-            promise = self.a, self.b, self.tau
-            return _native.Code(*promise, order, polynomial, parity, self.construction)
-        return _native.Code.of_shape(self._shape, order, polynomial, parity)
+        name = self.construction if self._standard else ""
+        return _native.Code(self._shape, order, polynomial, parity, name)
 
     def _record(self) -> code_file.Record:
         return code_file.Record(

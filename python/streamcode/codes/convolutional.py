@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import bisect
 import warnings
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from .._native import schedule_theory
 from .._printable import printable
 from .._text import FilePath
 from . import code_file, fields
-from .bounds import MAX_TAU
+from .bounds import MAX_TAU, Shape, ShapedCode
 from .code import CUSTOM, as_matrix
 from .conditions import EXHAUSTIVE_WORK
 
@@ -24,7 +23,7 @@ BYTES = 2**8, fields.BINARY_POLYNOMIALS[8]
 """The order and the polynomial of the solver's field."""
 
 
-class ConvolutionalCode:
+class ConvolutionalCode(ShapedCode):
     """A slot is a packet of k symbols, and n - k parities of that packet and earlier ones.
 
     It promises what a `Code` does, but has no frames and no blocks: it is for analysis only. It
@@ -41,9 +40,10 @@ class ConvolutionalCode:
         _tau: int | None = None,
         _field: tuple[int, int] = BYTES,
     ) -> None:
-        self._name, self._a, self._b, self._field = _name, _a, _b, _field
+        self._name, self._field = _name, _field
         self._factors = _factors.astype(np.uint8 if _field == BYTES else np.int64)
-        self._tau = _tau or self._memory
+        parities, _, k = _factors.shape
+        self._shape = Shape(_a, _b, _tau or self._memory, k, k + parities)
 
     @classmethod
     def from_generators(cls, generators: Any, tau: int) -> ConvolutionalCode:
@@ -77,33 +77,6 @@ class ConvolutionalCode:
         if len(str(table)) > (code_file.LIMIT_MIB << 20) - 2000:
             raise ValueError(f"{self} is too large for a file of {code_file.LIMIT_MIB} MiB.")
         _json_file.write(path, head, "generators", table)
-
-    @property
-    def a(self) -> int:
-        """The scattered erasures that a window may hold."""
-        return self._a
-
-    @property
-    def b(self) -> int:
-        """The longest burst."""
-        return self._b
-
-    @property
-    def tau(self) -> int:
-        """The deadline in slots."""
-        return self._tau
-
-    @property
-    def k(self) -> int:
-        return self._factors.shape[2]
-
-    @property
-    def n(self) -> int:
-        return self.k + len(self._factors)
-
-    @property
-    def rate(self) -> Fraction:
-        return Fraction(self.k, self.n)
 
     @property
     def field(self) -> fields.Field:
@@ -175,7 +148,8 @@ class ConvolutionalCode:
                 f"This code does not repair even a lone erasure within tau={self.tau} slots, so "
                 "it would recover no packet."
             )
-        (self._a, most), self._b = self._most_scattered(b), b
+        a, most = self._most_scattered(b)
+        self._shape = self._shape._replace(a=a, b=b)
         if self.a < most:
             warnings.warn(
                 f"This code repairs from {self.a} to {most} scattered erasures, and the search "
@@ -224,7 +198,7 @@ class ConvolutionalCode:
                 f"The generators must be matrices of one shape, with entries from 0 to {order - 1}."
             ) from None
         code = cls._unmeasured(list(np.atleast_1d(generators)), tau, name)
-        code._a, code._b = a, b
+        code._shape = code._shape._replace(a=a, b=b)
         return code
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import itertools
 import math
 from collections import deque
@@ -14,17 +15,16 @@ from ..channels.markov import MarkovModel, States
 from ..channels.model import check_model
 
 
+def mixed(seed: int, output: int = 0) -> int:
+    """An output of SplitMix64, the generator of Steele, Lea and Flood."""
+    z = (seed + (output + 1) * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
 def random_words(seed: int) -> Iterator[int]:
-    """Return the SplitMix64 generator of Steele, Lea and Flood."""
-
-    def mix(state: int) -> int:
-        z = state % 2**64
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return z ^ z >> 31
-
-    step = 0x9E3779B97F4A7C15
-    return map(mix, itertools.count(_checks.seed(seed) + step, step))
+    return map(functools.partial(mixed, _checks.seed(seed)), itertools.count())
 
 
 def uniform_numbers(seed: int) -> Iterator[float]:

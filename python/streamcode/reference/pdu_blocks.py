@@ -59,10 +59,8 @@ class pdu_encoder(TimedBlock):
         session: int | None = None,
     ) -> None:
         super().__init__()
-        self._encoder, self._stats = (
-            Encoder(as_code(code), checksum, mtu, session=session),
-            EncoderStats(),
-        )
+        self._encoder = Encoder(as_code(code), checksum, mtu, session=session)
+        self._stats = EncoderStats()
         self._mtu, self._session, self._latest_metadata = mtu, session, pmt.make_dict()
         self._timer = SilenceTimer("idle_ms", idle_ms)
         self._add_input(FLUSH, self._on_flush_message)
@@ -177,10 +175,8 @@ class pdu_decoder(TimedBlock):
             is_new, self._code = self._decoder._set_code(as_code(code)), as_code(code)
             if not is_new:
                 return
-            early, name = (
-                self._refused.take(self._decoder._codes[0].format, now_ms),
-                self._code_name(),
-            )
+            early = self._refused.take(self._decoder._codes[0].format, now_ms)
+            name = self._code_name()
             if early and name in self._foreign_codes:
                 self.logger.info(
                     f"Now set to {name}, and decoding its last {len(early)} frames after all."

@@ -147,10 +147,8 @@ class SessionTable:
                 entry.session.flush()
                 entry.session = None
         for others, entry in enumerate(self._entries[1:], 1):  # so many were heard since it was
-            if (
-                entry.session is None
-                or (silence := self._frames - entry.heard_at) > LONGEST_SILENCE
-            ):
+            silence = self._frames - entry.heard_at
+            if entry.session is None or silence > LONGEST_SILENCE:
                 break
             if silence == LONGEST_SILENCE:
                 entry.session.flush()

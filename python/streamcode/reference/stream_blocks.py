@@ -166,10 +166,8 @@ class stream_decoder(ByteBlock):
         if self._restarted and not marks.encoder_restart and marks.resync is None:
             self.logger.warn(ALONE)
             marks = marks._replace(resync=UNKNOWN_AGE)
-        marks, self._restarted = (
-            marks._replace(encoder_restart=marks.encoder_restart or self._restarted),
-            False,
-        )
+        marks = marks._replace(encoder_restart=marks.encoder_restart or self._restarted)
+        self._restarted = False
         for _ in filter(is_erased, (tag for tag in tags if tag.offset)):
             self._misplaced += 1
             self._warn_sparingly(self._misplaced, MISPLACED)

@@ -10,6 +10,7 @@ import numpy as np
 from ..codes.code import Code
 from .air import FILLER
 from .diagonals import Diagonals
+from .erasures import mixed
 from .frames import Format, code_name
 from .slots import LAP, Finder, Place, Sighting
 
@@ -62,10 +63,8 @@ class StreamFinder(Finder):
             or start + self.slot_bits // 2 < self._last_packet_end + zeros
         ):
             return False
-        bits, tail = (
-            self.bits_of(end)[:TAIL_BITS] > 0,
-            np.unpackbits(np.frombuffer(8 * FILLER, "u1")),
-        )
+        bits = self.bits_of(end)[:TAIL_BITS] > 0
+        tail = np.unpackbits(np.frombuffer(8 * FILLER, "u1"))
         return any((bits != np.roll(tail, phase)).sum() <= TAIL_ERRORS for phase in range(4))
 
     def _examine(self, is_inverted: bool, expected: list[Place]) -> Sighting | None:
@@ -97,14 +96,6 @@ def name_of(code_id: int) -> str | None:
     if code_id == ID_OF_NO_CODE:
         return '"none"'
     return code_name(code_id) if code_id < 2**24 else None
-
-
-def mixed(seed: int, output: int = 0) -> int:
-    """An output of SplitMix64."""
-    z = (seed + (output + 1) * 0x9E3779B97F4A7C15) % 2**64
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-        z = (z ^ z >> shift) * factor % 2**64
-    return z
 
 
 def whitener(size: int) -> Callable[[bytes], bytes]:

@@ -102,11 +102,10 @@ class Repair:
 
     def write(self) -> bytes:
         rows = len(self.sums)
-        told = (
-            bytes([HAS_ROUND_TRIP | rows]) + varints(self.rtt_ms) if self.rtt_ms else bytes([rows])
-        )
+        told = varints(self.rtt_ms) if self.rtt_ms else b""
+        count = bytes([HAS_ROUND_TRIP * bool(told) | rows])
         recipe = self.recipe.write(self.at.symbol) if rows else b""
-        return self.at.write() + told + recipe + b"".join(self.sums)
+        return self.at.write() + count + told + recipe + b"".join(self.sums)
 
     @classmethod
     def read(cls, fields: Reader) -> Repair:

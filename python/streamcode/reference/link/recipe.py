@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass
 
+from ..erasures import mixed
 from .algebra import inverse
 from .fields import MAX_SPAN, MAX_TERMS, Reader, require, varints, write_runs
 
@@ -55,12 +56,5 @@ class Recipe:
 @functools.cache
 def _drawn() -> bytes:
     """The table T, from SplitMix64. Its start comes again at its end, so that no row wraps."""
-
-    def draw(j: int) -> int:
-        z = (j + 1) * 0x9E3779B97F4A7C15 % 2**64
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return 1 + (z ^ z >> 31) % 255
-
-    table = bytes(map(draw, range(DRAWS)))
+    table = bytes(1 + mixed(0, j) % 255 for j in range(DRAWS))
     return table + table[:MAX_TERMS]

@@ -101,9 +101,8 @@ class Transmitter:
     def can_save(self, sent: Sent, length: int) -> bool:
         """Whether a sum arrives in time. With no radio, what is owed goes however late the call."""
         mtu, outlet = self.options.mtu, self.outlet
-        more_parts = (
-            length // (mtu - self.envelope.margin(mtu) - PART_HEADER) if length > mtu else 0
-        )
+        piece_bytes = mtu - self.envelope.margin(mtu) - PART_HEADER
+        more_parts = length // piece_bytes if length > mtu else 0
         arrival = outlet.arrival(min(length, mtu)) + more_parts * outlet.ms_for(mtu)
         return arrival <= sent.due or (sent.is_owed and not self.options.bit_rate)
 
@@ -155,9 +154,8 @@ class Transmitter:
         capacity -= len(Part(self.session, serial, len(body), b"").write())
         for offset in range(0, len(body), capacity):
             part = Part(self.session, serial, offset, body[offset : offset + capacity])
-            self._emit(
-                PART if offset + capacity < len(body) else LAST_PART, part.write(), sums_the_first
-            )
+            kind = PART if offset + capacity < len(body) else LAST_PART
+            self._emit(kind, part.write(), sums_the_first)
 
     def _position(self, number: int, symbol: int) -> Position:
         return Position(self.session, int(self.options.deadline_ms), number, symbol)
