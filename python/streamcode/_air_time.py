@@ -1,7 +1,5 @@
 """How long bytes take on the air. With no bit rate they take no time."""
 
-from __future__ import annotations
-
 
 def air_ms(byte_count: float, bit_rate: float | None) -> float:
     return byte_count * 8000 / bit_rate if bit_rate else 0

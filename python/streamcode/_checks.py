@@ -1,7 +1,5 @@
 """Checks of arguments, with errors that name the argument, the rule and the value."""
 
-from __future__ import annotations
-
 import numbers
 import operator
 import os

@@ -1,7 +1,5 @@
 """What code files and schedule files share. lib/codec/json_file.cc keeps the same rules."""
 
-from __future__ import annotations
-
 import itertools
 import json
 import math

@@ -1,7 +1,5 @@
 """Tells the user what a counter alone would not explain. A flood gives few lines."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The one place that writes a user's file: whole, or not at all."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os

@@ -1,7 +1,5 @@
 """Keeps a user's text from acting on whatever shows it."""
 
-from __future__ import annotations
-
 import unicodedata
 
 

@@ -1,7 +1,5 @@
 """The one place that turns a user's file into text."""
 
-from __future__ import annotations
-
 import io
 import json
 import os

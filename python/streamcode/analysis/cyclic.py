@@ -1,7 +1,5 @@
 """The long run on a channel that repeats, at a cost that does not follow its period."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The loss that no code can beat at a deadline, whatever its rate."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Counts the runs of lost packets by their length."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator
 

@@ -1,7 +1,5 @@
 """What the real decoder or receiver makes of each erased packet, found by rank alone."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Spreads independent jobs over the cores."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor

@@ -1,7 +1,5 @@
 """The pictures. They need no display, and leave Matplotlib's global state alone."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Mapping, Sequence

@@ -6,8 +6,6 @@ rate as it can be; where it is equal, this is the [tau + 1, K] code. The block i
 if the parity that arrives is at least as much as the packets that do not.
 """
 
-from __future__ import annotations
-
 import functools
 from fractions import Fraction
 

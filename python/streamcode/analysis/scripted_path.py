@@ -1,7 +1,5 @@
 """A path on which a function in Python erases frames too. Only `link.simulate` can run it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The two ends of a link on a virtual clock."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

@@ -1,7 +1,5 @@
 """The time of a Python block. lib/blocks/block_clock.h has the rules."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

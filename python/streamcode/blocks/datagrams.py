@@ -4,8 +4,6 @@ The first 8 bytes are the number (24 bits), the time of sending in microseconds 
 bits of a CRC of those and the size. The same CRC chooses the bytes that follow.
 """
 
-from __future__ import annotations
-
 import functools
 import zlib
 

@@ -1,7 +1,5 @@
 """The metadata that a block passes from one PDU to another."""
 
-from __future__ import annotations
-
 from functools import reduce
 from typing import Any
 

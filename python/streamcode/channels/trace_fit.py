@@ -4,8 +4,6 @@ A slot that arrives shows that the channel was in its good state. So the runs of
 between arrivals are independent, and their histogram holds all that the pattern can tell.
 """
 
-from __future__ import annotations
-
 import itertools
 
 import numpy as np

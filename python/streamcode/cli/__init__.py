@@ -1,7 +1,5 @@
 """The command `gr_streamcode`. Each subcommand is a module with `configure` and `run`."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import sys

@@ -1,7 +1,5 @@
 """Send a file through a lossy flowgraph. Exits with 1 if packets are lost."""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Show a code: its rate, field, guarantee and frame sizes."""
 
-from __future__ import annotations
-
 import argparse
 from typing import Any
 

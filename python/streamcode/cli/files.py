@@ -1,7 +1,5 @@
 """Keeps a command's outputs apart from its inputs, and from each other."""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 import os

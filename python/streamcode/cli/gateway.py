@@ -1,7 +1,5 @@
 """What `send` and `receive` share: their flags, and the loop that shows their statistics."""
 
-from __future__ import annotations
-
 import argparse
 import json
 import os

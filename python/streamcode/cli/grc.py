@@ -1,7 +1,5 @@
 """Open GNU Radio Companion with the blocks."""
 
-from __future__ import annotations
-
 import argparse
 import importlib.util
 import os

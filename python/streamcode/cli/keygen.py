@@ -1,7 +1,5 @@
 """Write a new key for the link, in a file that only its owner can read."""
 
-from __future__ import annotations
-
 import argparse
 import os
 

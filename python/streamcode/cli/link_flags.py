@@ -1,7 +1,5 @@
 """The flags of the link's two ends, which `simulate` shares with `send` and `receive`."""
 
-from __future__ import annotations
-
 import argparse
 from typing import Any
 

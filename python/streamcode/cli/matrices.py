@@ -1,7 +1,5 @@
 """A matrix as a user has it: typed into a flag, pasted from MATLAB or Python, or in a file."""
 
-from __future__ import annotations
-
 import os
 import re
 

@@ -1,7 +1,5 @@
 """The demo's radio: the PDU framers around our modem or the stock GMSK, with fading and noise."""
 
-from __future__ import annotations
-
 import math
 
 from gnuradio import channels, digital, filter, gr

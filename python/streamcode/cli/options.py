@@ -1,7 +1,5 @@
 """The flags that several commands share: the code, the channel and the path."""
 
-from __future__ import annotations
-
 import argparse
 import functools
 import math

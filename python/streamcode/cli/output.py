@@ -1,7 +1,5 @@
 """How the commands print."""
 
-from __future__ import annotations
-
 import argparse
 import csv
 import io

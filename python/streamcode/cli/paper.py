@@ -1,7 +1,5 @@
 """Redraw the paper's results as pictures and CSV."""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The paper's Table I from real codes: their rates, fields, promises and losses."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Choose the settings for a channel or a trace. Exits with 1 if the target is missed."""
 
-from __future__ import annotations
-
 import argparse
 
 from ..traces.playing import FORMS

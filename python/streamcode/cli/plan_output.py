@@ -1,7 +1,5 @@
 """What the two forms of `plan` print alike."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`plan` with a deadline in slots: a diagonal code or a schedule."""
 
-from __future__ import annotations
-
 import argparse
 import math
 from dataclasses import asdict

@@ -1,7 +1,5 @@
 """`plan --traffic`: the link's settings, from replays of the user's own traffic."""
 
-from __future__ import annotations
-
 import argparse
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Take the link's frames, repair them, and send on the UDP datagrams."""
 
-from __future__ import annotations
-
 import argparse
 import os
 

@@ -1,7 +1,5 @@
 """Take UDP datagrams, and send them over the link with repair."""
 
-from __future__ import annotations
-
 import argparse
 from dataclasses import replace
 from typing import Any

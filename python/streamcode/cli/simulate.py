@@ -1,7 +1,5 @@
 """Compare codes and schedules on a channel, or send traffic through the link."""
 
-from __future__ import annotations
-
 import argparse
 import functools
 import os

@@ -1,7 +1,5 @@
 """`simulate --traffic`: datagrams through the link's real sender and receiver, over a path."""
 
-from __future__ import annotations
-
 import argparse
 import os
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """A code or a schedule in one word: `C:4,8,11`, `midas:2,5,7`, `taps:11,1/2,3`, or a file."""
 
-from __future__ import annotations
-
 import functools
 import os
 import re

@@ -1,7 +1,5 @@
 """The flag --sweep: parameters, and all combinations of their values."""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 import math

@@ -1,7 +1,5 @@
 """Check that a code or a schedule keeps its promise. Exits with 1 if it does not."""
 
-from __future__ import annotations
-
 import argparse
 import os
 from dataclasses import asdict

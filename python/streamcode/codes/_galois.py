@@ -1,7 +1,5 @@
 """Imports galois, also for an account with no folder of its own, and keeps threads apart."""
 
-from __future__ import annotations
-
 import atexit
 import functools
 import importlib

@@ -1,7 +1,5 @@
 """The JSON of a code file. docs/formats.md is its specification."""
 
-from __future__ import annotations
-
 import contextlib
 import zlib
 from collections.abc import Iterator

@@ -7,8 +7,6 @@ end of the diagonal: on the rate bound, for l < b - a. B2 and R2 ask the same of
 `block` is a `_native.BlockCode` throughout.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple

@@ -3,8 +3,6 @@
 galois is imported only when a function needs it, since that takes half a second.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from typing import Any, TypeAlias

@@ -1,7 +1,5 @@
 """Codes as plain values, which a hier block can offer to a parent that imports nothing."""
 
-from __future__ import annotations
-
 from .code import Code, check_code
 from .design import design
 

@@ -4,8 +4,6 @@ Erasures defeat a message symbol if they cover a codeword that starts there, up 
 deadline. `block` is a `_native.BlockCode`, and of its `shape` only tau, k and n count.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

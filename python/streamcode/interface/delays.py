@@ -1,7 +1,5 @@
 """When a datagram is in time. `simulate` and `traffic_sink` must agree on that exactly."""
 
-from __future__ import annotations
-
 from typing import Any
 
 

@@ -1,7 +1,5 @@
 """What the codes share: MDS parities, and generic factors that are proved to keep a promise."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .. import _native

@@ -1,7 +1,5 @@
 """The one recommendation of a plan, and what a user should know about it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The advice for the link: its settings for some traffic, at a deadline in milliseconds."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The picture of a plan: loss against the deadline, and the bursts that decide it."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any

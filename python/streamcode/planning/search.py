@@ -1,7 +1,5 @@
 """Decides which of the families' candidates the judge measures."""
 
-from __future__ import annotations
-
 import bisect
 import math
 from collections.abc import Callable, Iterable, Sequence

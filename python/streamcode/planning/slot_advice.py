@@ -1,7 +1,5 @@
 """The advice for a deadline in slots, where a diagonal code meets a schedule."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What to replay of a trace: its fades, and a sample that stands for all of it."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Writes which packets a channel erased, in the file that docs/traces.md calls a record."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable

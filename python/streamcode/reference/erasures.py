@@ -1,7 +1,5 @@
 """The channel models, one slot at a time, drawing just as the C++ does."""
 
-from __future__ import annotations
-
 import bisect
 import functools
 import itertools

@@ -1,7 +1,5 @@
 """The wire format of a frame, as docs/formats.md specifies it."""
 
-from __future__ import annotations
-
 import re
 import struct
 import zlib

@@ -7,8 +7,6 @@ Adding is XOR, and multiplying is a look-up in a table. galois is not used: a bl
 thread of its own, and galois is not safe in two threads at once.
 """
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The latest frames that a decoder refused. Their encoder may have changed code first."""
 
-from __future__ import annotations
-
 from collections import Counter, deque
 from dataclasses import replace
 from typing import NamedTuple

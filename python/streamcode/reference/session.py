@@ -1,7 +1,5 @@
 """One sender's frames become packets: each once, in order, by its deadline."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple

@@ -4,8 +4,6 @@ A jump on an unchecked slot number may be false. So it opens a second session fo
 which takes the slots from there on, and leaves the first where it was.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

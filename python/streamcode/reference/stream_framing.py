@@ -1,7 +1,5 @@
 """Stream frames on the air, and how they are found. See docs/formats.md."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """Says why a receiving block drops what it is given, and what to check if it takes nothing."""
 
-from __future__ import annotations
-
 from ..blocks.base import MALFORMED, Block, Pdu
 
 CORRUPT_FRAMES_TO_SUSPECT = 10

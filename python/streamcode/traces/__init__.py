@@ -1,7 +1,5 @@
 """The readers of trace files, one for each format. docs/architecture.md says how to add one."""
 
-from __future__ import annotations
-
 from typing import Protocol
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A capture of RTP, or of our own frames."""
 
-from __future__ import annotations
-
 import itertools
 
 from .datagrams import Capture, is_capture

@@ -1,7 +1,5 @@
 """Finds the trace among the columns of a table, whatever the format that held them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The UDP datagrams of a pcap or pcapng file, through dpkt."""
 
-from __future__ import annotations
-
 import functools
 import io
 import ipaddress

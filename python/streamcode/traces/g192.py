@@ -1,7 +1,5 @@
 """The frame erasures of ITU-T G.192, with which speech codecs are tested."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The stream and the number that a datagram's header states, if it is of a kind that we know."""
 
-from __future__ import annotations
-
 import re
 import struct
 import zlib

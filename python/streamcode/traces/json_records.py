@@ -1,7 +1,5 @@
 """JSON and JSON Lines: records, lists under names, and what irtt and tshark write."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """What the cells of one column mean: flags, sequence numbers or times."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from . import names, times

@@ -1,7 +1,5 @@
 """What people call their columns. A word ends at any character that is no letter."""
 
-from __future__ import annotations
-
 import re
 
 

@@ -1,7 +1,5 @@
 """An array as np.save writes it: a list, a table, or records."""
 
-from __future__ import annotations
-
 import io
 import tokenize
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The packet list of Wireshark or tshark, as text or CSV: its lines on RTP and on echo replies."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The packets of a pcapng file. dpkt would take the first interface's link and clock for all."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The log of a ping that numbers its packets: Linux, macOS, the BSDs and BusyBox."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The text that fping and irtt print: a line for each packet, numbered from 0."""
 
-from __future__ import annotations
-
 import math
 import re
 

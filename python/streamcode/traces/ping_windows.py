@@ -1,7 +1,5 @@
 """The log of Windows' ping: a line for each packet, with no number, in any language."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Traffic as a user names it, and its datagrams one after another."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os

@@ -1,7 +1,5 @@
 """Flags as a File Sink writes them: bytes or floats, each 0 or 1."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .column import Column

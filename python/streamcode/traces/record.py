@@ -1,7 +1,5 @@
 """The record that our receivers write: runs of packets that were erased, or were not."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import re

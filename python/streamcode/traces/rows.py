@@ -1,7 +1,5 @@
 """Splits text into rows of cells, and sets titles, headers, comments and totals aside."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re

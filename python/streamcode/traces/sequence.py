@@ -1,7 +1,5 @@
 """From the sequence numbers that arrived to the slots that were erased."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .reading import Found, packet_rate

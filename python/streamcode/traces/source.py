@@ -1,7 +1,5 @@
 """The bytes of a file or of standard input, unpacked if they are gzip."""
 
-from __future__ import annotations
-
 import contextlib
 import gzip
 import io

@@ -1,7 +1,5 @@
 """Chooses one of the streams that share a file."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Text that a person or a program wrote: a list of values, or a table."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Sequence

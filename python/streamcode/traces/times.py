@@ -1,7 +1,5 @@
 """Columns of times: when each packet came, and which have no time."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

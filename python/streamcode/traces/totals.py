@@ -1,7 +1,5 @@
 """Reports whose rows are totals and not packets, which people take for traces."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NoReturn

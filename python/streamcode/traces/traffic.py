@@ -1,7 +1,5 @@
 """A user's own traffic: when each datagram was sent, and its size."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Made-up traffic, for a user who has no capture. Each kind is the same in every run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

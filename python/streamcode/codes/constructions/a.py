@@ -1,7 +1,5 @@
 """Construction A: every parameter set, over GF(q^2) with q > tau."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Construction B: for delta >= a and tau + 1 >= b + delta, over GF(q) with q > tau."""
 
-from __future__ import annotations
-
 from ..fields import Field, Matrix
 from .base import Construction, FieldNeed
 from .matrices import cauchy, codeword_with_zeros, first_elements

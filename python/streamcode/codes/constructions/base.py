@@ -1,7 +1,5 @@
 """What a construction is."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

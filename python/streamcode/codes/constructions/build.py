@@ -1,7 +1,5 @@
 """Runs a construction in a field, and finds the constructions that give a matrix."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterator
 from typing import NamedTuple

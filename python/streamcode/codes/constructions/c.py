@@ -1,7 +1,5 @@
 """Construction C: interleaved MDS codes, for a | b | tau - a + 1."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..fields import Field, Matrix

@@ -1,7 +1,5 @@
 """Construction D: for delta = a - 1 and b | tau + 1 - delta, over GF(q) with q > tau + 1."""
 
-from __future__ import annotations
-
 from ..fields import Field, Matrix
 from .base import Construction, FieldNeed
 from .matrices import cauchy, codeword_with_zeros, first_elements

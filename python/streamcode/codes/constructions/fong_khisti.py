@@ -1,7 +1,5 @@
 """The random code of Fong, Khisti et al.: a fixed shape, redrawn until it verifies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The burst code of Martinian and Trott, which is optimal for a = 1."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..fields import Field, Matrix, dual

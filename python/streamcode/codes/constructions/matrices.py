@@ -1,7 +1,5 @@
 """The MDS building blocks of the paper's Section II."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The diagonally embedded [tau + 1, tau + 1 - a] MDS code, which is optimal for a = b."""
 
-from __future__ import annotations
-
 from ..fields import Field, Matrix, dual
 from .base import Construction, FieldNeed
 from .matrices import cauchy, first_elements

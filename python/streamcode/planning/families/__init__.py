@@ -4,8 +4,6 @@ A family of schedules is a function of tau, of whether to try shorter deadlines 
 lowest rate. It yields rows of schedules, and is listed here.
 """
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from ...codes.block_schedules import LONGEST_REED_SOLOMON

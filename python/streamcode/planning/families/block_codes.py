@@ -1,7 +1,5 @@
 """Block codes as schedules: Reed-Solomon, and the paper's codes on whole packets."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction

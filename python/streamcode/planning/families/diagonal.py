@@ -1,7 +1,5 @@
 """The paper's codes, whose frames hold a packet and parity."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Container, Iterator

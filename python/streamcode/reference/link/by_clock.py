@@ -5,8 +5,6 @@ and a sum of the whole window goes as soon as they pay for one and the air is fr
 is in no sum by its deadline gets one anyway. A symbol that a report asks for is sent again.
 """
 
-from __future__ import annotations
-
 from collections import deque
 
 from .clock import NEVER, NOMINAL_HEADER_BYTES

@@ -4,8 +4,6 @@ A repair slot goes out as soon as it is reached. A data slot waits for a datagra
 skipped only when an earlier packet would otherwise miss its repair.
 """
 
-from __future__ import annotations
-
 from collections.abc import Reversible
 
 from ...codes.schedule import Schedule

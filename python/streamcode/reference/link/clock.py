@@ -1,7 +1,5 @@
 """The time that the caller gives, and figures that fade with it."""
 
-from __future__ import annotations
-
 import math
 
 from ... import _checks

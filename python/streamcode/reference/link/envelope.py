@@ -1,7 +1,5 @@
 """What surrounds the body of every frame: its kind, its length, and its checksum or seal."""
 
-from __future__ import annotations
-
 import contextlib
 import secrets
 import zlib

@@ -1,7 +1,5 @@
 """What a receiver tells of, in the order in which it happens."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from ...interface.link_records import Packet

@@ -1,7 +1,5 @@
 """The fields that link frames are made of."""
 
-from __future__ import annotations
-
 MAX_SPAN = 65_536
 """No frame names a symbol that is further back."""
 MAX_TERMS = 4096

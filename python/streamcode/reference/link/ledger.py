@@ -1,7 +1,5 @@
 """The counters, gauges and events, which a receiver's sessions keep together."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ...interface.link_records import ReceiverStats

@@ -1,7 +1,5 @@
 """Hands a sender's frames to the caller: paced, padded and packed."""
 
-from __future__ import annotations
-
 from collections import deque
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """What a sender knows of its path, from the receiver's reports."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections import deque
 

@@ -1,7 +1,5 @@
 """Delivers the datagrams of a session, each once and in order, and gives up its gaps."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from .clock import NEVER

@@ -1,7 +1,5 @@
 """Decides when a session reports, and what it asks for."""
 
-from __future__ import annotations
-
 import itertools
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Turns the frames of one sender into datagrams."""
 
-from __future__ import annotations
-
 import contextlib
 from dataclasses import dataclass
 from typing import Any

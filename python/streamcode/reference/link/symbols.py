@@ -1,7 +1,5 @@
 """What a receiver knows of one sender's symbols, and the blocks that they make."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from .algebra import Equation, Equations, weighted_sum

@@ -6,8 +6,6 @@ the deadline of the data frame or probe before it, or just after the last repair
 reached back to it, because a sender sums only what it can still save.
 """
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Numbers a sender's symbols, and writes its frames. It chooses no sums."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import secrets
