@@ -48,7 +48,8 @@ cpp_templates:
     link: ['gnuradio::gnuradio-streamcode']
     declarations: streamcode::dbpsk_mod::sptr ${id};
     make: |-
-        this->${id} = streamcode::dbpsk_mod::make(${bit_rate}, ${sample_rate}, ${length_tag});
+        <%! from gnuradio.streamcode._companion.cpp import text %>\
+        this->${id} = streamcode::dbpsk_mod::make(${bit_rate}, ${sample_rate}, ${text(length_tag)});
 
 documentation: |-
     Turns packed bytes into samples of differential BPSK, for an SDR's sink or a Radio Channel. A burst that ends with the tag tx_eob is written whole, with its tags.

@@ -120,10 +120,13 @@ def test_the_cpp_output_builds_and_carries_datagrams(tmp_path):
             *wires,
             "rx.report tx.feedback",
             "rx.stats monitor.stats",
-            *("again.out framer.in", "framer.0 bits.0", "bits.0 deframer.0"),
+            *("again.out framer.in", "framer.0 mod.0", "mod.0 air.0", "air.0 demod.0"),
+            "demod.0 deframer.0",
             framer=("streamcode_pdu_framer", {"bit_rate": "rate"}),
-            bits=("blocks_packed_to_unpacked_xx", {"type": "byte", "bits_per_chunk": 1}),
-            deframer=("streamcode_pdu_deframer", {}),
+            mod=("streamcode_dbpsk_mod", {"sample_rate": 38_400}),
+            air=("streamcode_radio_channel", {"sample_rate": 38_400, "ebn0_db": 20}),
+            demod=("streamcode_dbpsk_demod", {"sample_rate": 38_400}),
+            deframer=("streamcode_pdu_deframer", {"soft": True}),
             inlet=(INLET, {"port": port}),
             tx=(SENDER, {"repair": "auto", "deadline_ms": "deadline_ms", **ends}),
             rx=(RECEIVER, {"report": True, "record": "record.csv", **ends}),
@@ -131,7 +134,7 @@ def test_the_cpp_output_builds_and_carries_datagrams(tmp_path):
             outlet=(OUTLET, {"host": "host", "port": far_end.getsockname()[1]}),
             monitor=(MONITOR, {}),
             host=("parameter", {"type": "str", "value": '"127.0.0.1"'}),
-            **variables(deadline_ms=80, mtu=1000, rate=1_000_000),
+            **variables(deadline_ms=80, mtu=1000, rate=400_000),
         )
         source = canvas.set("options", output_language="cpp", run_options="prompt").write()
         run(tmp_path, "cmake", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={PREFIX}", "-Bmade", source)
