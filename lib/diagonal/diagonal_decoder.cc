@@ -16,10 +16,8 @@ diagonal_decoder::diagonal_decoder(const code& c, recipe_cache& recipes)
         if (coordinate >= d_k)
             d_parity_coordinates.set(coordinate);
     }
-    for (size_t slot = 0; slot < d_slots.size(); slot++) {
-        d_slots[slot].pieces = d_frames.diagonal(slot);
+    for (size_t slot = 0; slot < d_slots.size(); slot++)
         d_slots[slot + 1].before = &d_slots[slot];
-    }
     reset();
 }
 
@@ -30,7 +28,8 @@ void diagonal_decoder::reset()
     d_last_gap = -d_n;
     d_received = {};
     for (int64_t slot = oldest(); slot < 0; slot++) {
-        d_frames.put_block(slot, nullptr, 0, 0);
+        d_slots[slot].pieces = d_frames.next();
+        d_frames.put_block(d_slots[slot].pieces, nullptr, 0, 0);
         d_slots[slot].recovered = {};
         d_received.set(slot - oldest());
     }

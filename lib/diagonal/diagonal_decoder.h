@@ -65,7 +65,7 @@ private:
     //! A slot, and the diagonal that starts there.
     struct alignas(64) slot_state {
         diagonal_mask recovered; //!< in the diagonal
-        uint8_t* const* pieces;  //!< of the diagonal
+        frame_store::diagonal pieces;
         slot_state* before;
         int known_symbols = 0; //!< in the slot's block, those below this one are known
     };
@@ -106,6 +106,7 @@ inline void diagonal_decoder::open_next()
         d_last_gap = d_clock;
     d_oldest++;
     slot_state& s = d_slots[++d_clock];
+    s.pieces = d_frames.next();
     s.known_symbols = 0;
     s.recovered = {};
     if (d_short)
@@ -134,9 +135,9 @@ inline void diagonal_decoder::store(int64_t slot,
         return;
     }
     if (wants_block)
-        d_frames.put_block(slot, block, bytes, piece_bytes);
+        d_frames.put_block(s.pieces, block, bytes, piece_bytes);
     if (wants_parity)
-        d_frames.put_parity(slot, parity, parity_piece_bytes);
+        d_frames.put_parity(s.pieces, parity, parity_piece_bytes);
 }
 
 } // namespace gr::streamcode

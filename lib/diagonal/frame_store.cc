@@ -8,7 +8,7 @@ frame_store::frame_store(const code& c, int span)
     : d_lanes(c.lanes()),
       d_message_pieces(c.k() * d_lanes),
       d_pieces(c.n() * d_lanes),
-      d_diagonals(span),
+      d_diagonals(span * d_pieces),
       d_widths(span)
 {
     set_stride(1);
@@ -39,24 +39,22 @@ void frame_store::consider_narrowing()
 
 void frame_store::set_stride(size_t stride)
 {
-    const size_t slots = d_diagonals.size(),
+    const size_t slots = d_diagonals.size() / d_pieces,
                  slot_bytes = odd_cache_lines(d_pieces * stride);
     aligned_bytes memory(slots * slot_bytes);
     for (size_t slot = 0; d_stride > 0 && slot < slots; slot++)
         for (size_t piece = 0; piece < d_pieces; piece++)
             std::memcpy(memory.data() + slot * slot_bytes + piece * stride,
-                        pieces_of(slot) + piece * d_stride,
+                        d_diagonals[slot * d_pieces] + piece * d_stride,
                         std::min(stride, d_stride));
     d_memory = std::move(memory);
     d_stride = stride;
 
-    for (size_t first = 0; first < slots; first++) {
-        d_diagonals[first].resize(d_pieces);
+    for (size_t first = 0; first < slots; first++)
         for (size_t piece = 0; piece < d_pieces; piece++)
-            d_diagonals[first][piece] = d_memory.data() +
-                                        (first + piece / d_lanes) % slots * slot_bytes +
-                                        piece * stride;
-    }
+            d_diagonals[first * d_pieces + piece] =
+                d_memory.data() + (first + piece / d_lanes) % slots * slot_bytes +
+                piece * stride;
 }
 
 } // namespace gr::streamcode

@@ -15,7 +15,7 @@ namespace gr::streamcode {
 class frame_store
 {
 public:
-    //! Keeps at least \p span consecutive slots.
+    //! Keeps \p span consecutive slots. More would only crowd the CPU's cache.
     frame_store(const code& c, int span);
 
     size_t stride() const { return d_stride; }
@@ -30,17 +30,28 @@ public:
             consider_narrowing();
     }
 
-    //! The block has \p bytes, and counts as padded to k x lanes pieces of \p
-    //! piece_bytes.
-    void put_block(int64_t slot, const uint8_t* block, size_t bytes, size_t piece_bytes)
+    //! The pieces of the diagonal that starts at a slot, of which the first starts its
+    //! frame.
+    using diagonal = uint8_t* const*;
+
+    //! Gives the next slot the memory of the oldest.
+    diagonal next()
     {
-        put(pieces_of(slot), d_message_pieces, block, bytes, piece_bytes);
+        d_newest = d_newest + d_pieces < d_diagonals.size() ? d_newest + d_pieces : 0;
+        return &d_diagonals[d_newest];
     }
 
-    void put_parity(int64_t slot, const uint8_t* parity, size_t piece_bytes)
+    //! The block has \p bytes, and counts as padded to k x lanes pieces of \p
+    //! piece_bytes.
+    void put_block(diagonal d, const uint8_t* block, size_t bytes, size_t piece_bytes)
+    {
+        put(d[0], d_message_pieces, block, bytes, piece_bytes);
+    }
+
+    void put_parity(diagonal d, const uint8_t* parity, size_t piece_bytes)
     {
         const size_t count = d_pieces - d_message_pieces;
-        put(pieces_of(slot) + d_message_pieces * d_stride,
+        put(d[0] + d_message_pieces * d_stride,
             count,
             parity,
             count * piece_bytes,
@@ -55,11 +66,6 @@ public:
     }
 
     size_t frame_bytes() const { return d_pieces * d_stride; }
-
-    uint8_t* pieces_of(int64_t slot) const { return diagonal(slot)[0]; }
-
-    //! The pieces of the diagonal that starts at this slot. The list never moves.
-    uint8_t* const* diagonal(int64_t slot) const { return d_diagonals[slot].data(); }
 
 private:
     void
@@ -79,7 +85,8 @@ private:
     const size_t d_lanes, d_message_pieces, d_pieces;
     size_t d_stride = 0;
     aligned_bytes d_memory;
-    slot_ring<std::vector<uint8_t*>> d_diagonals;
+    std::vector<uint8_t*> d_diagonals; //!< one after the other
+    size_t d_newest = 0;
     slot_ring<size_t> d_widths; //!< of the last frame in each place
     size_t d_narrow_frames = 0;
 };
