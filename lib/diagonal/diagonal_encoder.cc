@@ -45,11 +45,8 @@ void diagonal_encoder::mend_ends(const block& b)
         std::memcpy(newest(0), b.prefix, prefix);
         std::memcpy(newest(0) + prefix, b.payload, width - prefix);
     }
-    const size_t bytes = prefix + b.payload_bytes;
-    for (size_t piece = d_lines.columns; piece * width > bytes;) {
-        const size_t start = std::min(--piece * width, bytes);
-        copy_padded(newest(piece), width, b.payload + start - prefix, bytes - start);
-    }
+    const size_t last = d_lines.columns - 1, start = last * width - prefix;
+    copy_padded(newest(last), width, b.payload + start, b.payload_bytes - start);
 }
 
 void diagonal_encoder::encode_padded(const block& b,

@@ -38,10 +38,14 @@ public:
     void encode(const block& b, size_t parity_piece_bytes, uint8_t* out)
     {
         const size_t width = parity_piece_bytes, bytes = b.payload_bytes;
-        if (b.piece_bytes != width || width > d_lines.stride || bytes < width)
+        const size_t missing = d_lines.columns * width - bytes; // prefix and padding
+        // Mending pays where the kernel does the copies, and only the end pieces need it.
+        const bool is_direct =
+            missing == 0 || (d_matrix.feeds_all() && missing <= width && bytes >= width);
+        if (b.piece_bytes != width || width > d_lines.stride || !is_direct)
             return encode_padded(b, width, out);
         shift({ b.prefix_bytes, bytes, width }, b.payload, out, out + bytes);
-        if (bytes < d_lines.columns * width)
+        if (missing > 0)
             mend_ends(b);
     }
 

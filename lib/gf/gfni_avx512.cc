@@ -141,6 +141,8 @@ struct sweep {
     template <int Outputs, class Ports>
     static void run(const tile& t, const Ports& ports, size_t bytes)
     {
+        if (is_short(bytes))
+            return run_short<Outputs>(t, ports, bytes);
         constexpr int count = Outputs <= 4 ? 4 : 2;
         size_t at = 0;
         for (; at + 64 * count < bytes; at += 64 * count)

@@ -38,13 +38,16 @@ public:
             t->multiply(*t, in, out, bytes);
     }
 
+    //! Whether shift() copies all the fresh pieces in the passes that multiply.
+    bool feeds_all() const { return d_unfed_count == 0; }
+
     //! Moves every delay line on by one piece of \p bytes, with the matrix between them.
     void shift(delay_lines& lines, size_t bytes) const
     {
         for (const tile* t = d_tiles; t != d_end; t++)
             t->step(*t, lines, bytes);
-        for (int i = 0; i < d_unfed_count; i++)
-            feed(lines, d_unfed[i], bytes);
+        if (!feeds_all())
+            feed(lines, d_unfed, d_unfed_count, bytes);
         d_turn(lines);
     }
 

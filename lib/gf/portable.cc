@@ -56,8 +56,8 @@ void step_portable(const tile& t, const delay_lines& lines, size_t bytes)
         std::memcpy(lines.out + row * bytes + at, sum, count);
     };
     for_each_sum(t, bytes, oldest, put);
-    for (int c = 0; t.feeds && c < t.ones + t.products; c++)
-        feed(lines, t.columns[c], bytes);
+    if (t.feeds)
+        feed(lines, t.columns, t.ones + t.products, bytes);
 }
 
 } // namespace
@@ -100,12 +100,14 @@ void substitute_portable(const tableau& t, size_t column, const uint8_t* pivot)
     }
 }
 
-void feed(const delay_lines& lines, unsigned column, size_t bytes)
+void feed(const delay_lines& lines, const uint16_t* columns, int count, size_t bytes)
 {
-    const size_t start = lines.start[column];
-    std::memcpy(lines.memory + lines.oldest[column], lines.fresh + start, bytes);
-    if (lines.copy != lines.fresh)
-        std::memcpy(lines.copy + start, lines.fresh + start, bytes);
+    for (const uint16_t* c = columns; c != columns + count; c++) {
+        const uint8_t* fresh = lines.fresh + lines.start[*c];
+        std::memcpy(lines.memory + lines.oldest[*c], fresh, bytes);
+        if (lines.copy != lines.fresh)
+            std::memcpy(lines.copy + lines.start[*c], fresh, bytes);
+    }
 }
 
 } // namespace gr::streamcode::gf

@@ -89,8 +89,8 @@ struct delay_lines {
 //! Ends a step: moves every line on by one piece.
 using turn_function = void(delay_lines& lines);
 
-//! Puts in the fresh piece of one column.
-void feed(const delay_lines& lines, unsigned column, size_t bytes);
+//! Puts in the fresh pieces of some columns.
+void feed(const delay_lines& lines, const uint16_t* columns, int count, size_t bytes);
 
 //! A region times a factor. It counts as zeros past its end.
 struct summand {
