@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import itertools
 import os
 from collections.abc import Callable, Iterator
@@ -11,10 +10,11 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, digital, fec, gr, pdu
+from gnuradio import blocks, digital, gr, pdu
 from gnuradio import streamcode as sc
 from native import Native, Table, judged, ratio
 from timing import alternate, seconds
+from viterbi import Viterbi
 
 CODE, LENGTH = sc.design(4, 8, 11), "packet_len"
 ACCESS_CODE = digital.packet_utils.default_access_code
@@ -54,18 +54,7 @@ def framers(native: Native) -> Table:
 
 
 def _inner_code(file: Path) -> Table:
-    """The bare decoder gets the longest frames, so that calling it costs next to nothing."""
-    rng, longest = np.random.default_rng(0), 8 * 4095
-    decoder = fec.cc_decoder.make(longest, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
-    symbols = rng.integers(0, 256, 2 * (longest + 6), np.uint8)
-    decoded, calls = np.empty(longest, np.uint8), BITS // len(symbols)
-    capsule = ctypes.PYFUNCTYPE(ctypes.py_object, *[ctypes.c_void_p] * 3)(
-        ("PyCapsule_New", ctypes.pythonapi)
-    )
-    buffers = [capsule(each.ctypes.data, None, None) for each in (symbols, decoded)]
-
-    def bare() -> float:
-        return seconds(lambda: [decoder.generic_work(*buffers) for _ in range(calls)])
+    rng, bare = np.random.default_rng(0), Viterbi(BITS // 2)
 
     def ours() -> float:
         graph, source = gr.top_block(), blocks.file_source(4, str(file))
@@ -73,13 +62,13 @@ def _inner_code(file: Path) -> Table:
         graph.connect(source, sc.pdu_deframer(soft=True))
         return seconds(graph.run)
 
-    count = calls * len(symbols)
+    count = 2 * bare.bits
     for size in (40, 200, 1316, None):
         soft = rng.normal(0, 0.4, count)
         if size:
             soft += np.resize(_coded_air_of(size), count) * 2.0 - 1
         soft.astype(np.float32).tofile(file)
-        taken, stock = alternate(ours, bare, rounds=5)
+        taken, stock = alternate(ours, lambda: seconds(bare.run), rounds=5)
         what = f"Soft PDU deframer, {f'inner code, {size:,} B' if size else 'in noise'}"
         speed = _speed(count / taken / 1e6)
         yield [what, "The bare Viterbi decoder", "0.7x", ratio(stock / taken, 0.7), speed]

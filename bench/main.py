@@ -17,6 +17,7 @@ from link_tables import link, link_calls, link_growth, link_soak
 from modem_tables import modem
 from native import Native, Table, print_table
 from simulation_tables import simulation
+from soft_tables import soft
 
 PARTS: dict[str, Callable[[Native], Table]] = {
     part.__name__.replace("_", "-"): part
@@ -31,6 +32,7 @@ PARTS: dict[str, Callable[[Native], Table]] = {
         soak,
         framers,
         framers_soak,
+        soft,
         modem,
         simulation,
         python,

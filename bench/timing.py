@@ -13,6 +13,13 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """Of all threads, and so what one core would take."""
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def alternate(*contestants: Callable[[], float], rounds: int) -> list[float]:
     """Each contestant returns its own time, so that its set-up need not count."""
     times = [[contestant() for contestant in contestants] for _ in range(rounds)]

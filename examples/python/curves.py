@@ -1,24 +1,42 @@
-"""What the two curves share: a progress bar, intervals, the picture, and the gains at 1%."""
+"""What the two curves share: a progress bar, intervals, the picture, and what 1% takes."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 BATCHES, STUDENTS_T = 20, 2.09  # for 95%
 
 
-def draw(
-    file: str,
+class Panel(NamedTuple):
+    title: str
+    points_db: Sequence[float]
+    lost_at: Callable[[str, float], np.ndarray]
+    """Runs one contestant at one Eb/N0, and gives a flag for each packet."""
+
+
+def draw(file: str, names: Sequence[str], *panels: Panel) -> None:
+    figure = Figure(figsize=(4 + 3 * len(panels), 4.4), layout="constrained")
+    row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, panel in zip(row, panels, strict=True):
+        _draw_panel(axes, names, *panel)
+    row[0].set_ylabel("Packets lost, with 95% intervals")
+    row[0].legend(loc="lower left")
+    figure.savefig(file, dpi=110)
+    print("Wrote", file)
+
+
+def _draw_panel(
+    axes: Axes,
+    names: Sequence[str],
     title: str,
-    names: Iterable[str],
     points_db: Sequence[float],
     lost_at: Callable[[str, float], np.ndarray],
 ) -> None:
-    """`lost_at` runs one contestant at one Eb/N0, and gives a flag for each packet."""
-    figure = Figure(figsize=(7, 4.6), layout="constrained")
-    names, axes = list(names), figure.subplots()
+    print(title, flush=True)
     runs, count = [], len(names) * len(points_db)
     for name in names:
         for ebn0_db in points_db:
@@ -30,21 +48,18 @@ def draw(
 
     batches = 100 * np.reshape(runs, (len(names), len(points_db), BATCHES))
     losses, errors = batches.mean(2), STUDENTS_T * batches.std(2, ddof=1) / BATCHES**0.5
-    print(f"{'Percent lost at':18}", *(f"{db:4} dB" for db in points_db), " gain at 1%")
+    print(f"{'Percent lost at':18}", *(f"{db:4} dB" for db in points_db), "  1% at")
     for name, loss, error, marker in zip(names, losses, errors, "xsv^Do", strict=False):
-        gain_db = _needed_db(points_db, losses[0]) - _needed_db(points_db, loss)
-        gain = "not reached" if np.isnan(gain_db) else f"{gain_db:+8.1f} dB"
-        print(f"{name:18}", *(f"{percent:7.2f}" for percent in loss), gain)
+        needed_db = _needed_db(points_db, loss)
+        needed = "not here" if np.isnan(needed_db) else f"{needed_db:5.1f} dB"
+        print(f"{name:18}", *(f"{percent:7.2f}" for percent in loss), needed)
         shown = np.where(loss > 0, loss, np.nan)
         axes.errorbar(points_db, shown, error, marker=marker, capsize=3, lw=1.2, label=name)
     axes.axhline(1, color="gray", lw=0.8, ls="--")
-    axes.set(title=title, xlabel="Eb/N0 in dB", ylabel="Packets lost, with 95% intervals")
+    axes.set(title=title, xlabel="Eb/N0 in dB")
     axes.set(yscale="log", ylim=(0.02, 100), xticks=points_db)
     axes.yaxis.set_major_formatter("{x:g}%")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
-    figure.savefig(file, dpi=110)
-    print("Wrote", file)
 
 
 def _needed_db(points_db: Sequence[float], percent: np.ndarray) -> float:

@@ -7,7 +7,7 @@ import argparse
 
 import numpy as np
 import pmt
-from curves import draw
+from curves import Panel, draw
 from gnuradio import blocks, gr
 from gnuradio import streamcode as sc
 
@@ -68,4 +68,4 @@ def lost_at(name: str, ebn0_db: float) -> np.ndarray:
 channel = f"fading of {options.doppler:g} Hz" if options.doppler else "noise"
 title = f"Mixed sizes within {DEADLINE_MS} ms over DBPSK, in {channel}"
 points_db = range(12, 40, 4) if options.doppler else range(7, 17)
-draw(options.output, title, CONTESTANTS, points_db, lost_at)
+draw(options.output, list(CONTESTANTS), Panel(title, points_db, lost_at))

@@ -1,47 +1,90 @@
-"""Draw the packets lost against Eb/N0, through the stream blocks and the modem of modem.py."""
+"""Draw the packets lost against Eb/N0: the soft chain, and what else one might use.
+
+All have the same modem, with a carrier and a clock that are off, and spend the same energy on a
+packet. The three codes have a rate near 1/2, and a delay of 11 packets.
+"""
 
 import argparse
+import functools
 
 import numpy as np
-from curves import draw
-from gnuradio import blocks, gr
+from curves import Panel, draw
+from gnuradio import blocks, digital, gr
 from gnuradio import streamcode as sc
-from modem import Radio
+from textbook import Textbook, through
 
-PACKET_BYTES, PACKETS_A_SECOND = 8, 50  # as codec2 speech has them
-CODES = {  # all of rate 1/2, with a deadline of 11 packets
-    "No FEC": None,
-    "MDS": sc.design(6, 6, 11, "mds"),
-    "Martinian-Trott": sc.design(1, 11, 11, "martinian-trott"),
-    "Construction A": sc.design(4, 8, 11, "A"),
-    "Construction B": sc.design(4, 8, 11, "B"),
-    "Construction C": sc.design(4, 8, 11, "C"),
-}
+PACKET_BYTES, PACKETS_A_SECOND, SAMPLES = 33, 50, 4
+CODE = sc.design(a=4, b=8, tau=11)
 
-parser = argparse.ArgumentParser(description=__doc__)
+parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("-o", "--output", default="loss_curve.png")
-parser.add_argument("--doppler", type=float, default=2, help="in Hz (default: 2)")
-parser.add_argument("--packets", type=int, default=8000, help="for each point (default: 8000)")
+parser.add_argument("--doppler", type=float, default=2, help="in Hz; 0 for no fades (default: 2)")
+parser.add_argument("--packets", type=int, default=4000, help="for each point (default: 4000)")
 options = parser.parse_args()
-if not (0.01 <= options.doppler <= 100 and 100 <= options.packets <= 10**6):
-    parser.error("--doppler must be from 0.01 to 100, and --packets from 100 to 1000000")
-sent = np.random.default_rng(0).integers(1, 256, (options.packets, PACKET_BYTES))
+if not (0 <= options.doppler <= 100 and 100 <= options.packets <= 10**5):
+    parser.error("--doppler must be from 0 to 100, and --packets from 100 to 100000")
+sent = np.random.default_rng(0).integers(0, 256, (options.packets, PACKET_BYTES), np.uint8)
+textbook = Textbook(sent)
 
 
-def lost_at(name: str, ebn0_db: float) -> np.ndarray:
-    code = CODES[name]
-    framer = sc.stream_framer(code or "none", PACKET_BYTES, session=0)
-    bit_rate, useful = 8 * framer.air_bytes() * PACKETS_A_SECOND, PACKET_BYTES / framer.air_bytes()
-    radio = Radio(bit_rate, ebn0_db, useful, options.doppler)
-    chain = [framer, radio, sc.stream_deframer(code or "none", PACKET_BYTES)]
-    if code:
-        chain = [sc.stream_encoder(code, PACKET_BYTES), *chain]
-        chain.append(sc.stream_decoder(code, PACKET_BYTES))
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_b(sent.ravel().tolist()), *chain, sink)
-    graph.run()
-    return np.reshape(sink.data(), (-1, PACKET_BYTES)).sum(1) == 0  # a lost packet is zeros
+def blockage(bit_rate: float) -> gr.basic_block:
+    """Takes the signal away for 40 to 140 ms, about once a second."""
+    rng, spells = np.random.default_rng(1), options.packets // PACKETS_A_SECOND
+    seconds = np.column_stack(
+        [0.28 + rng.exponential(0.72, spells), rng.uniform(0.04, 0.14, spells)]
+    )
+    gains = np.repeat(np.tile([1, 0], spells), (seconds.ravel() * bit_rate / 32).astype(int))
+    block = gr.hier_block2("blockage", *[gr.io_signature(1, 1, gr.sizeof_gr_complex)] * 2)
+    gate, held = blocks.multiply_cc(), blocks.repeat(gr.sizeof_gr_complex, 32 * SAMPLES)
+    block.connect(block, gate, block)
+    block.connect(blocks.vector_source_c(gains.tolist(), True), held, (gate, 1))
+    return block
 
 
-title = f"Packets of 8 bytes over GMSK, in Rayleigh fading of {options.doppler:g} Hz"
-draw(options.output, title, CODES, range(20, 40, 3), lost_at)
+def lost_at(is_blocked: bool, name: str, ebn0_db: float) -> np.ndarray:
+    def radio(slot_bits: int) -> list[gr.basic_block]:
+        bit_rate = slot_bits * PACKETS_A_SECOND
+        rates, useful = (bit_rate, SAMPLES * bit_rate), 8 * PACKET_BYTES * PACKETS_A_SECOND
+        doppler_hz = 0 if is_blocked else options.doppler
+        air = sc.radio_channel(rates[1], useful, ebn0_db, doppler_hz, 0.6 * bit_rate, 100)
+        obstacles = [blockage(bit_rate)] if is_blocked else []
+        return [sc.dbpsk_mod(*rates), *obstacles, air, sc.dbpsk_demod(*rates)]
+
+    if name == "Textbook link":
+        return textbook.lost(through(textbook.air, np.float32, *radio(textbook.slot_bits)))
+    if name == "Soft chain":
+        sending = [sc.soft_encoder(CODE, PACKET_BYTES, session=0)]
+        receiving = [sc.soft_decoder(CODE, PACKET_BYTES)]
+    elif name == "Stream framers":
+        sending = [
+            sc.stream_encoder(CODE, PACKET_BYTES),
+            sc.stream_framer(CODE, PACKET_BYTES, session=0),
+        ]
+        receiving = [
+            digital.binary_slicer_fb(),
+            sc.stream_deframer(CODE, PACKET_BYTES),
+            sc.stream_decoder(CODE, PACKET_BYTES),
+        ]
+    else:
+        sending = [sc.stream_framer("none", PACKET_BYTES, session=0)]
+        receiving = [digital.binary_slicer_fb(), sc.stream_deframer("none", PACKET_BYTES)]
+    for block in receiving:
+        block.set_log_level("error")  # at the weakest points no frame is found
+    data = through(sent, np.uint8, *sending, *radio(8 * sending[-1].air_bytes()), *receiving)
+    heard = {packet.tobytes() for packet in data.reshape(-1, PACKET_BYTES)}
+    return np.array([packet.tobytes() not in heard for packet in sent])
+
+
+fades = f"Rayleigh fading of {options.doppler:g} Hz" if options.doppler else "Noise alone"
+draw(
+    options.output,
+    ["No FEC", "Stream framers", "Textbook link", "Soft chain"],
+    Panel(
+        fades,
+        range(9, 31, 3) if options.doppler else range(4, 14),
+        functools.partial(lost_at, False),
+    ),
+    Panel(
+        "Blocked for 40 to 140 ms, once a second", range(6, 17), functools.partial(lost_at, True)
+    ),
+)

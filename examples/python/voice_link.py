@@ -1,25 +1,25 @@
-"""Send speech through codec2 and the modem of modem.py, with and without a streaming code."""
+"""Send speech through codec2 and a simulated radio, with and without a streaming code."""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, filter, gr, vocoder
+from gnuradio import blocks, digital, filter, gr, vocoder
 from gnuradio import streamcode as sc
-from modem import Radio
 
 SAMPLE_RATE, PACKET_SAMPLES, PACKET_BYTES = 8000, 160, 8  # codec2 at 3,200 bit/s
+PACKETS_A_SECOND = SAMPLE_RATE // PACKET_SAMPLES
 MODE = vocoder.codec2.MODE_3200
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(
     "wav", nargs="?", type=Path, default=Path(__file__).parents[1] / "data/speech.wav"
 )
-parser.add_argument("--ebn0", type=float, default=28, help="in dB (default: 28)")
+parser.add_argument("--ebn0", type=float, default=18, help="in dB (default: 18)")
 parser.add_argument("--doppler", type=float, default=3, help="in Hz (default: 3)")
 options = parser.parse_args()
-if not (-20 <= options.ebn0 <= 100 and 0.01 <= options.doppler <= 100):
-    parser.error("--ebn0 must be from -20 to 100, and --doppler from 0.01 to 100")
+if not (-20 <= options.ebn0 <= 100 and 0 <= options.doppler <= 100):
+    parser.error("--ebn0 must be from -20 to 100, and --doppler from 0 to 100")
 
 
 def run(*chain: gr.basic_block) -> None:
@@ -29,13 +29,17 @@ def run(*chain: gr.basic_block) -> None:
 
 
 def read(file: Path) -> np.ndarray:
-    """Return the first channel, at the vocoder's rate."""
+    """Return the loudest channel, at the vocoder's rate."""
     try:
-        source, sink = blocks.wavfile_source(str(file)), blocks.vector_sink_f()
+        graph, source = gr.top_block(), blocks.wavfile_source(str(file))
     except RuntimeError:
         parser.error(f"{file} is not a sound file that can be read")
-    run(source, filter.rational_resampler_fff(SAMPLE_RATE, source.sample_rate()), sink)
-    return np.array(sink.data())
+    sinks = [blocks.vector_sink_f() for _ in range(source.channels())]
+    for channel, sink in enumerate(sinks):
+        resampler = filter.rational_resampler_fff(SAMPLE_RATE, source.sample_rate())
+        graph.connect((source, channel), resampler, sink)
+    graph.run()
+    return max((np.array(sink.data()) for sink in sinks), key=lambda sound: float(sound @ sound))
 
 
 def encode(sound: np.ndarray) -> list[int]:
@@ -47,18 +51,22 @@ def encode(sound: np.ndarray) -> list[int]:
 
 
 def send(packets: list[int], code: sc.Code | None, file: str) -> None:
-    framer = sc.stream_framer(code or "none", PACKET_BYTES, session=0)
-    deframer = sc.stream_deframer(code or "none", PACKET_BYTES)
-    bit_rate = 8 * framer.air_bytes() * SAMPLE_RATE / PACKET_SAMPLES
-    radio = Radio(bit_rate, options.ebn0, PACKET_BYTES / framer.air_bytes(), options.doppler)
-    link, decoder = [framer, radio, deframer], None
     if code:
-        decoder = sc.stream_decoder(code, PACKET_BYTES)
-        link = [sc.stream_encoder(code, PACKET_BYTES), *link, decoder]
+        sender = sc.soft_encoder(code, PACKET_BYTES, session=0)
+        receiver = [sc.soft_decoder(code, PACKET_BYTES)]
+    else:
+        sender = sc.stream_framer("none", PACKET_BYTES, session=0)
+        receiver = [digital.binary_slicer_fb(), sc.stream_deframer("none", PACKET_BYTES)]
+    bit_rate = 8 * sender.air_bytes() * PACKETS_A_SECOND
+    useful = 8 * PACKET_BYTES * PACKETS_A_SECOND
     silence = encode(np.zeros(2 * PACKET_SAMPLES))[PACKET_BYTES:]
     run(
         blocks.vector_source_b(packets),
-        *link,
+        sender,
+        sc.dbpsk_mod(bit_rate, 4 * bit_rate),
+        sc.radio_channel(4 * bit_rate, useful, options.ebn0, options.doppler, 3000, 100),
+        sc.dbpsk_demod(bit_rate, 4 * bit_rate),
+        *receiver,
         sc.stream_conceal(PACKET_BYTES, bytes(silence)),
         blocks.unpack_k_bits_bb(8),
         blocks.stream_to_vector(1, 64),
@@ -67,19 +75,18 @@ def send(packets: list[int], code: sc.Code | None, file: str) -> None:
         heard := blocks.wavfile_sink(file, 1, SAMPLE_RATE, blocks.FORMAT_WAV, blocks.FORMAT_PCM_16),
     )
     heard.close()
-    slots = deframer.stats()
-    lost = decoder.stats().lost if decoder else slots.erased
-    print(
-        f"{file}: {slots.erased / (slots.erased + slots.passed):.1%} erased on the air, "
-        f"{lost * PACKET_BYTES / len(packets):.1%} lost"
-    )
+    stats, count = receiver[-1].stats(), len(packets) // PACKET_BYTES
+    whole = stats.received if code else stats.passed
+    given = stats.packet_bytes // PACKET_BYTES if code else whole
+    print(f"{file}: {1 - whole / count:.1%} damaged on the air, {1 - given / count:.1%} lost")
 
 
 outputs = {"heard_no_fec.wav": None, "heard_with_code.wav": sc.design(a=4, b=8, tau=11)}
 if options.wav.resolve() in [Path(name).resolve() for name in outputs]:
     parser.error("an output would overwrite the input")
-if not (speech := encode(read(options.wav))):
+if not (spoken := read(options.wav)).any():
     parser.error(f"{options.wav} has no sound")
+speech = encode(spoken)
 print(f"Eb/N0 {options.ebn0:g} dB for both, in Rayleigh fading of {options.doppler:g} Hz")
 for name, code in outputs.items():
     send(speech, code, name)

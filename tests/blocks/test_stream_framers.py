@@ -1,6 +1,5 @@
 """The stream framer and deframer, in both implementations and across the two."""
 
-import importlib
 import json
 from types import SimpleNamespace
 
@@ -9,9 +8,9 @@ import pytest
 from gnuradio import analog, blocks, gr
 from gnuradio import streamcode as sc
 from gnuradio.streamcode.channels import GilbertElliott, Trace
-from helpers.air import MODEMS, Modem, bits_of, noise, packets_of, receiving_row, slots_of
+from helpers.air import MODEMS, Modem, bits_of, gmsk, noise, packets_of, receiving_row, slots_of
 from helpers.flowgraph import ByteSink, Sink, post, run_stream, run_through_restarts, tag
-from helpers.support import GOLDEN, ROOT, payloads
+from helpers.support import GOLDEN, payloads
 
 CODE = sc.design(4, 8, 11)
 SENT, OTHERS = payloads(300, [8]), payloads(300, [8], seed=1)
@@ -251,15 +250,14 @@ def test_bad_settings_say_what_to_do(impl):
             fault()
 
 
-def test_in_slow_fades_a_and_c_lose_at_most_a_fifth_of_what_no_fec_does(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "examples/python")
+def test_in_slow_fades_a_and_c_lose_at_most_a_fifth_of_what_no_fec_does():
     sent, lost = payloads(12_000, [8]), []
     for code in ("none", sc.design(4, 8, 11, "A"), sc.design(4, 8, 11, "C")):
         framer = sc.stream_framer(code, 8, session=0)
-        bit_rate, useful = 8 * 50 * framer.air_bytes(), 8 / framer.air_bytes()
-        radio = importlib.import_module("modem").Radio(bit_rate, 34, useful, doppler_hz=1)
+        sample_rate, (modulator, demodulator) = 4 * 8 * 50 * framer.air_bytes(), gmsk()
+        radio = *modulator, sc.radio_channel(sample_rate, 8 * 8 * 50, 34, 1), *demodulator
         sending = [framer] if code == "none" else [sc.stream_encoder(code, 8), framer]
-        row = *sending, radio, *receiving_row(sc, code, 8)
+        row = *sending, *radio, *receiving_row(sc, code, 8)
         heard = packets_of(8, *run_stream(b"".join(sent), *row))
         assert 0 <= len(heard) - len(sent) <= 1
         assert all(packet in (None, own) for packet, own in zip(heard, sent, strict=False))

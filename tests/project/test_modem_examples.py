@@ -28,6 +28,15 @@ def test_speech_is_heard_better_with_the_code_and_does_not_slip(tmp_path):
         assert heard.std() > 500 and np.abs(heard.astype(int)).max() < 32767
 
 
+def test_speech_on_one_channel_of_a_stereo_file_is_sent(tmp_path):
+    spoken, rate = sound_of(ROOT / "examples/data/speech.wav")
+    with wave.open(str(tmp_path / "right.wav"), "w") as file:
+        file.setparams((2, 2, rate, 0, "NONE", ""))
+        file.writeframes(np.column_stack([0 * spoken, spoken])[:rate].tobytes())
+    run_python(tmp_path, EXAMPLES / "voice_link.py", "right.wav")
+    assert sound_of(tmp_path / "heard_with_code.wav")[0].std() > 500
+
+
 def test_a_file_that_is_no_sound_is_refused(tmp_path):
     (tmp_path / "text.wav").write_text("no sound")
     done = run(tmp_path, sys.executable, EXAMPLES / "voice_link.py", "text.wav", check=False)
@@ -36,15 +45,14 @@ def test_a_file_that_is_no_sound_is_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("script", "option", "best"),
-    [("loss_curve", "--packets=200", "Construction C"), ("link_curve", "--seconds=1", "Link with")],
+    [("loss_curve", "--packets=100", "Soft chain"), ("link_curve", "--seconds=1", "Link with")],
 )
 def test_a_curve_falls_and_is_drawn(tmp_path, script, option, best):
     lines = run_python(tmp_path, EXAMPLES / f"{script}.py", option, "--doppler=5").splitlines()
     bare, coded = (
         [float(percent) for percent in line[18:].split()[:7]]
         for name in ("No FEC", best)
-        for line in lines
-        if line.startswith(name)
+        for line in [next(line for line in lines if line.startswith(name))]
     )
     assert coded[0] > 10 > coded[-1] and sum(coded[3:]) < sum(bare[3:])
     assert (tmp_path / f"{script}.png").read_bytes().startswith(b"\x89PNG")

@@ -1,8 +1,9 @@
 """The codec and the blocks in pure Python: the readable statement of the algorithm.
 
 They take the same arguments and give the same bytes as the C++, and call none of it.
-Read `diagonals` first, then `frames`, `encoder` and `decoder`. The link's two ends in `link`
-work with the C++'s, but its sender chooses simpler sums.
+Read `diagonals` first, then `soft_words` and `slots`, or `frames`, `encoder` and `decoder`.
+The link's two ends in `link` work with the C++'s, but its sender chooses simpler sums.
+There are no PDU framers here, and so no inner code and no pacing by the radio.
 """
 
 from . import link
