@@ -105,44 +105,42 @@ void corrector::hear(
     word.flips = flips;
 }
 
-void corrector::write(const part& p,
-                      size_t column,
-                      const uint8_t* word,
-                      uint8_t* block) const
+void corrector::decide(int64_t diagonal,
+                       size_t group,
+                       size_t column,
+                       const word_bytes& word)
 {
-    for (size_t i = p.first; i < p.last; i++)
-        if (const size_t at = d_words[p.group]->pieces[i] * d_layout.piece_bytes + column;
-            at < d_layout.packet_bytes)
-            block[at] = word[i];
+    const std::vector<int>& pieces = d_words[group]->pieces;
+    uint8_t* bytes = d_diagonals[diagonal].bytes.data();
+    for (size_t i = 0; i < pieces.size() && pieces[i] < d_message_pieces; i++)
+        bytes[pieces[i] * d_layout.piece_bytes + column] = word[i];
 }
 
-void corrector::guess_first(int64_t slot, uint8_t* block)
+void corrector::assemble(int64_t slot, uint8_t* block)
 {
-    const size_t width = d_layout.piece_bytes;
+    const size_t size = d_layout.packet_bytes, width = d_lanes * d_layout.piece_bytes;
+    for (size_t at = 0; at < size; at += width)
+        std::copy_n(
+            &d_diagonals[slot--].bytes[at], std::min(width, size - at), block + at);
+}
+
+void corrector::guess_first(int64_t slot)
+{
     heard_word word;
     for (const part& p : d_parts) {
         const int64_t diagonal = slot - p.symbol;
-        const word_decoder& decoder = *d_words[p.group];
         decided& d = d_diagonals[diagonal];
-        d.bytes.resize(d_message_pieces * width);
+        d.bytes.resize(d_message_pieces * d_layout.piece_bytes);
         d.made_for.resize(d_words.size());
         const std::pair now(diagonal, d_generation);
-        if (std::exchange(d.made_for[p.group], now) != now) {
-            for (size_t column = 0; column < width; column++) {
-                hear(word, diagonal, p.group, column, { d_in_pairs, false });
-                guess best{ 0, word.bytes };
-                decoder.decode(word, 0, 0, &best, 1);
-                for (size_t i = 0;
-                     i < decoder.pieces.size() && decoder.pieces[i] < d_message_pieces;
-                     i++)
-                    d.bytes[decoder.pieces[i] * width + column] = best.bytes[i];
-            }
+        if (std::exchange(d.made_for[p.group], now) == now)
+            continue;
+        for (size_t column = 0; column < d_layout.piece_bytes; column++) {
+            hear(word, diagonal, p.group, column, { d_in_pairs, false });
+            guess best{ 0, word.bytes };
+            d_words[p.group]->decode(word, {}, &best);
+            decide(diagonal, p.group, column, best.bytes);
         }
-        for (size_t i = p.first; i < p.last; i++)
-            if (const size_t at = decoder.pieces[i] * width; at < d_layout.packet_bytes)
-                std::copy_n(&d.bytes[at],
-                            std::min(width, d_layout.packet_bytes - at),
-                            block + at);
     }
 }
 
@@ -158,27 +156,32 @@ bool corrector::guess_again(int64_t slot,
         size_t column;
         word_bytes bytes;
     };
-    std::vector<swap> swaps;
+    std::vector<swap> swaps; // the cheapest first, and no more than can be tried
     heard_word word;
     for (const part& p : d_parts) {
         for (size_t column = 0; column < d_layout.piece_bytes; column++) {
+            wanted w{ guesses_a_word, p.first, p.last };
+            if (swaps.size() == tries_a_reading)
+                w.extra = swaps.back().extra;
             guess best[guesses_a_word];
             hear(word, slot - p.symbol, p.group, column, r);
-            const size_t found =
-                d_words[p.group]->decode(word, p.first, p.last, best, guesses_a_word);
+            const size_t found = d_words[p.group]->decode(word, w, best);
             if (found == 0)
                 return false;
-            write(p, column, best[0].bytes.data(), block);
-            for (size_t i = 1; i < found; i++)
-                swaps.push_back(
-                    { best[i].cost - best[0].cost, &p, column, best[i].bytes });
+            decide(slot - p.symbol, p.group, column, best[0].bytes);
+            for (size_t i = 1; i < found; i++) {
+                const swap s{ best[i].cost - best[0].cost, &p, column, best[i].bytes };
+                const auto is_dearer = [&](const swap& each) {
+                    return each.extra > s.extra;
+                };
+                swaps.insert(std::find_if(swaps.begin(), swaps.end(), is_dearer), s);
+            }
+            swaps.resize(std::min(swaps.size(), tries_a_reading));
         }
     }
+    assemble(slot, block);
     if (check())
         return true;
-    std::stable_sort(swaps.begin(), swaps.end(), [](const swap& a, const swap& b) {
-        return a.extra < b.extra;
-    });
 
     // Each set of swaps follows from a cheaper one, by adding the next swap to it or by
     // putting that in place of its last. So a heap gives them in order of cost.
@@ -191,10 +194,21 @@ bool corrector::guess_again(int64_t slot,
         auto [extra, chosen] = heap.top();
         heap.pop();
         std::copy(best.begin(), best.end(), block);
-        for (size_t i : chosen)
-            write(*swaps[i].where, swaps[i].column, swaps[i].bytes.data(), block);
-        if (check())
+        for (const size_t i : chosen) {
+            const auto& [_, p, column, bytes] = swaps[i];
+            for (size_t own = p->first; own < p->last; own++)
+                if (const size_t at =
+                        d_words[p->group]->pieces[own] * d_layout.piece_bytes + column;
+                    at < d_layout.packet_bytes)
+                    block[at] = bytes[own];
+        }
+        if (check()) {
+            for (const size_t i : chosen) {
+                const auto& [_, p, column, bytes] = swaps[i];
+                decide(slot - p->symbol, p->group, column, bytes);
+            }
             return true;
+        }
         if (const size_t next = chosen.back() + 1; next < swaps.size()) {
             chosen.back() = next;
             heap.push({ extra - swaps[next - 1].extra + swaps[next].extra, chosen });
@@ -213,10 +227,10 @@ bool corrector::correct(int64_t slot, uint8_t* block, const std::function<bool()
             (s->is_heard ? has_heard : has_unheard) |= s->is_heard || s->has_soft_bits;
     if (!can_correct() || !has_heard)
         return false;
-    guess_first(slot, block);
+    guess_first(slot);
+    assemble(slot, block);
     if (check())
         return true;
-    note_change();
     for (bool heard_only : { false, true }) {
         for (bool in_pairs : { d_in_pairs, !d_in_pairs }) {
             if ((!heard_only || has_unheard) &&

@@ -19,8 +19,8 @@ namespace gr::streamcode::soft {
 class corrector
 {
 public:
-    //! With a check of 40 bits, a wrong block passes less than once in 2^32 calls.
-    static constexpr size_t readings = 4, tries_a_reading = 63;
+    //! With four readings and the first guess, that is at most 253 for a block.
+    static constexpr size_t tries_a_reading = 63;
 
     //! What is known of one frame.
     struct slot_state {
@@ -73,8 +73,9 @@ private:
     };
 
     void hear(heard_word& word, int64_t diagonal, size_t group, size_t column, reading r);
-    void write(const part& p, size_t column, const uint8_t* word, uint8_t* block) const;
-    void guess_first(int64_t slot, uint8_t* block);
+    void decide(int64_t diagonal, size_t group, size_t column, const word_bytes& word);
+    void assemble(int64_t slot, uint8_t* block);
+    void guess_first(int64_t slot);
     bool guess_again(int64_t slot,
                      reading r,
                      uint8_t* block,

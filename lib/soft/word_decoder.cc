@@ -4,7 +4,6 @@
 #include "soft/vectorized.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 #include <numeric>
 
@@ -24,8 +23,8 @@ class search
 public:
     using column = std::array<Limb, Limbs>;
 
-    search(const heard_word& word, size_t first, size_t last, guess* best, size_t wanted)
-        : d_word(word), d_first(first), d_last(last), d_best(best), d_wanted(wanted)
+    search(const heard_word& word, const wanted& w, guess* best)
+        : d_word(word), d_wanted(w), d_best(best)
     {
     }
 
@@ -35,7 +34,7 @@ public:
         column syndrome{};
         for (size_t i = 0; i < bytes; i++)
             syndrome = sum(syndrome, table[256 * i + d_word.bytes[i]]);
-        if (syndrome == column{} && d_wanted == 1) {
+        if (syndrome == column{} && d_wanted.most == 1) {
             d_best[0] = { 0, d_word.bytes };
             return 1;
         }
@@ -88,22 +87,24 @@ private:
     //! The cheapest first. Each flip counts the cheaper ones, which needs no branch.
     void sort(const column* table)
     {
-        const size_t flips = d_word.flips, padded = (flips + 23) / 24 * 24;
-        int32_t keys[most];
+        using eight [[gnu::vector_size(32), gnu::may_alias]] = int32_t;
+        const size_t flips = d_word.flips;
+        alignas(32) int32_t keys[most] = {}, ranks[most];
         std::memcpy(keys, d_word.cost, flips * sizeof(float));
-        for (size_t i = 0; i < padded; i++)
-            keys[i] = i < flips ? (keys[i] & ~511) | int32_t(i) : INT32_MAX;
+        for (size_t i = 0; i < flips; i++)
+            keys[i] = (keys[i] & ~511) | int32_t(i); // no two are equal
         for (size_t first = 0; first < flips; first += 24) {
-            int32_t ranks[24] = {};
+            const eight* own = reinterpret_cast<const eight*>(keys + first);
+            eight counts[3] = {};
             for (size_t j = 0; j < flips; j++)
-                for (size_t i = 0; i < 24; i++)
-                    ranks[i] += keys[j] < keys[first + i];
-            for (size_t i = first; i < std::min(flips, first + 24); i++) {
-                const int32_t rank = ranks[i - first];
-                d_costs[rank] = d_word.cost[i];
-                d_effects[rank] = d_word.effect[i];
-                put(rank, table[d_word.effect[i]]);
-            }
+                for (int i = 0; i < 3; i++)
+                    counts[i] -= own[i] > keys[j];
+            std::memcpy(ranks + first, counts, sizeof counts);
+        }
+        for (size_t i = 0; i < flips; i++) {
+            d_costs[ranks[i]] = d_word.cost[i];
+            d_effects[ranks[i]] = d_word.effect[i];
+            put(ranks[i], table[d_word.effect[i]]);
         }
         for (size_t i = flips; i < flips + batch; i++)
             put(i, {});
@@ -156,16 +157,16 @@ private:
     //! For each eight rows, the cost of each pattern of them.
     void tabulate()
     {
+        using eight [[gnu::vector_size(32), gnu::may_alias]] = float;
         for (size_t group = 0; group < rows / 8; group++) {
-            float halves[2][16] = {};
-            for (int half = 0; half < 2; half++)
-                for (int bit = 0; bit < 4; bit++)
-                    for (int i = 0; i < 16; i++)
-                        halves[half][i] +=
-                            (i >> bit & 1) * d_row_costs[8 * group + 4 * half + bit];
-            for (int high = 0; high < 16; high++)
-                for (int low = 0; low < 16; low++)
-                    d_tables[group][16 * high + low] = halves[1][high] + halves[0][low];
+            const float* cost = &d_row_costs[8 * group];
+            eight* table = reinterpret_cast<eight*>(d_tables[group]);
+            table[0] = cost[0] * eight{ 0, 1, 0, 1, 0, 1, 0, 1 } +
+                       cost[1] * eight{ 0, 0, 1, 1, 0, 0, 1, 1 } +
+                       cost[2] * eight{ 0, 0, 0, 0, 1, 1, 1, 1 };
+            for (int bit = 0; bit < 5; bit++)
+                for (int i = 0; i < 1 << bit; i++)
+                    table[(1 << bit) + i] = table[i] + cost[3 + bit];
         }
     }
 
@@ -198,24 +199,26 @@ private:
         std::for_each(d_tried, d_tried + tried, flip);
 
         guess* place = std::find_if(d_best, d_best + d_found, [&](const guess& other) {
-            return std::equal(
-                &g.bytes[d_first], &g.bytes[0] + d_last, &other.bytes[d_first]);
+            size_t i = d_wanted.first;
+            while (i < d_wanted.last && other.bytes[i] == g.bytes[i])
+                i++;
+            return i == d_wanted.last;
         });
         if (place == d_best + d_found)
-            place = d_found < d_wanted ? d_best + d_found++ : place - 1;
+            place = d_found < d_wanted.most ? d_best + d_found++ : place - 1;
         else if (place->cost <= cost)
             return;
         for (; place > d_best && place[-1].cost > cost; place--)
             *place = place[-1];
         *place = g;
-        if (d_found == d_wanted)
-            d_bound = d_best[d_found - 1].cost;
+        d_bound = d_best[0].cost + d_wanted.extra;
+        if (d_found == d_wanted.most)
+            d_bound = std::min(d_bound, d_best[d_found - 1].cost);
     }
 
     const heard_word& d_word;
-    const size_t d_first, d_last;
+    const wanted d_wanted;
     guess* const d_best;
-    const size_t d_wanted;
     size_t d_found = 0;
     float d_bound = INFINITY; //!< a guess that costs as much is not kept
 
@@ -229,7 +232,7 @@ private:
     uint16_t d_other[most]; //!< the flips outside the basis
     size_t d_others = 0;
     uint16_t d_tried[order];
-    float d_tables[rows / 8][256];
+    alignas(32) float d_tables[rows / 8][256];
 };
 
 template <class Limb, size_t Limbs>
@@ -260,15 +263,10 @@ public:
         }
     }
 
-    size_t decode(const heard_word& word,
-                  size_t first,
-                  size_t last,
-                  guess* best,
-                  size_t most) const override
+    size_t decode(const heard_word& word, const wanted& w, guess* best) const override
     {
         return vectorized([&] {
-            return search<Limb, Limbs>(word, first, last, best, most)
-                .run(d_table.data(), pieces.size());
+            return search<Limb, Limbs>(word, w, best).run(d_table.data(), pieces.size());
         });
     }
 

@@ -3,6 +3,7 @@
 #include <gnuradio/streamcode/code.h>
 
 #include <array>
+#include <cmath>
 #include <memory>
 
 namespace gr::streamcode::soft {
@@ -28,6 +29,13 @@ struct guess {
     word_bytes bytes;
 };
 
+//! Which guesses are of use besides the best.
+struct wanted {
+    size_t most = 1;
+    size_t first = 0, last = 0; //!< any two differ in the bytes from first to before last
+    float extra = INFINITY;     //!< each costs less than the best and this
+};
+
 /*!
  * Decodes one word by ordered statistics (Fossorier and Lin, 1995).
  *
@@ -45,15 +53,8 @@ public:
     //! Where each byte of the word lies on its diagonal, in rising order.
     std::vector<int> pieces;
 
-    /*!
-     * Writes up to \p most guesses, the cheapest first, and returns how many. They all
-     * differ in the bytes from \p first to before \p last.
-     */
-    virtual size_t decode(const heard_word& word,
-                          size_t first,
-                          size_t last,
-                          guess* best,
-                          size_t most) const = 0;
+    //! Writes the best guesses, the cheapest first, and returns how many.
+    virtual size_t decode(const heard_word& word, const wanted& w, guess* best) const = 0;
 };
 
 } // namespace gr::streamcode::soft

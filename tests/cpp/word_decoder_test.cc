@@ -65,7 +65,7 @@ TEST_CASE("the word decoder's list agrees with maximum likelihood")
             std::sort(all.begin(), all.end());
 
             guess best[2];
-            REQUIRE(decoders[0]->decode(word, 0, 1, best, 2) == 2);
+            REQUIRE(decoders[0]->decode(word, { 2, 0, 1 }, best) == 2);
             for (int piece = 0; piece < c.n(); piece++)
                 REQUIRE(best[1].bytes[piece] == byte_of(c, best[1].bytes[0], piece));
             REQUIRE(best[0].cost >= doctest::Approx(all[0].first));
