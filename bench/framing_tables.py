@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -54,13 +55,22 @@ def framers(native: Native) -> Table:
 
 
 def _inner_code(file: Path) -> Table:
+    """In CPU time, less that of reading the file."""
     rng, bare = np.random.default_rng(0), Viterbi(BITS // 2)
 
-    def ours() -> float:
+    def cpu_seconds(work: Callable[[], object]) -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    def read_into(sink: Any) -> float:
         graph, source = gr.top_block(), blocks.file_source(4, str(file))
-        source.set_min_output_buffer(2**17)  # the bare decoder has no thread to wake either
-        graph.connect(source, sc.pdu_deframer(soft=True))
-        return seconds(graph.run)
+        source.set_min_output_buffer(2**16)  # the bare decoder has no thread to wake either
+        graph.connect(source, sink)
+        return cpu_seconds(graph.run)
+
+    def ours() -> float:
+        return read_into(sc.pdu_deframer(soft=True)) - read_into(blocks.null_sink(4))
 
     count = 2 * bare.bits
     for size in (40, 200, 1316, None):
@@ -68,7 +78,7 @@ def _inner_code(file: Path) -> Table:
         if size:
             soft += np.resize(_coded_air_of(size), count) * 2.0 - 1
         soft.astype(np.float32).tofile(file)
-        taken, stock = alternate(ours, lambda: seconds(bare.run), rounds=5)
+        taken, stock = alternate(ours, lambda: cpu_seconds(bare.run), rounds=9)
         what = f"Soft PDU deframer, {f'inner code, {size:,} B' if size else 'in noise'}"
         speed = _speed(count / taken / 1e6)
         yield [what, "The bare Viterbi decoder", "0.7x", ratio(stock / taken, 0.7), speed]
