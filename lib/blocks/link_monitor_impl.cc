@@ -21,7 +21,7 @@ struct traffic_sink_stats {
 STREAMCODE_FIELDS(traffic_sink_stats, in_time, late, lost, recovered, delay_ms, untimed);
 STREAMCODE_FIELDS(loss_meter::figures, received, recovered, lost, loss_before, loss_after,
     overhead, delay_ms, fillers, frame_bytes, packet_bytes, delay_slots, overtaken, corrected,
-    time_ms);
+    ended, time_ms);
 // clang-format on
 
 namespace {
@@ -42,6 +42,7 @@ std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message)
     } else if (const auto deframer = from_dict<stream_deframer_stats>(message)) {
         f.received = deframer->passed;
         f.lost = deframer->erased;
+        f.ended = bool(value_of(message, pmt::intern("ended")));
     } else if (const auto sink = from_dict<traffic_sink_stats>(message, 5)) {
         f.received = sink->in_time + sink->untimed - sink->recovered;
         f.recovered = sink->recovered;

@@ -30,6 +30,7 @@ loss_meter::loss_meter(double window_ms, double outage_ms)
 
 void loss_meter::take(const figures& latest)
 {
+    const bool had_ended = std::exchange(d_has_ended, latest.ended);
     const bool is_first =
         d_history.empty() || latest.received < d_history.back().received;
     const entry previous = is_first ? entry{ { d_heard_ms } } : d_history.back();
@@ -39,7 +40,7 @@ void loss_meter::take(const figures& latest)
     entry next{ latest, previous.paced_ms, previous.paced_slots };
     if (is_first) {
         d_history = { previous };
-    } else if (!is_outage(latest.time_ms)) {
+    } else if (!had_ended && !is_outage(latest.time_ms)) {
         next.paced_ms += latest.time_ms - previous.time_ms;
         // A decoder may take back lost slots, whose time has been counted.
         next.paced_slots += std::max(latest.packets() - previous.packets(), 0.0) +
@@ -67,9 +68,9 @@ bool loss_meter::is_outage(double now_ms) const
 
 loss_meter::reading loss_meter::read(double now_ms) const
 {
-    if (is_outage(now_ms))
+    if (is_outage(now_ms) && !d_has_ended)
         return { 100, 100, NAN, NAN };
-    if (d_history.empty())
+    if (is_outage(now_ms) || d_history.empty())
         return { NAN, NAN, NAN, NAN };
     const entry &first = d_history.front(), &last = d_history.back();
     const auto rise = [&](double entry::* total) {

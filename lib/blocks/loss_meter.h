@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <deque>
+#include <utility>
 
 namespace gr::streamcode {
 
@@ -22,6 +23,7 @@ public:
 
         double overtaken = 0; //!< recovered or lost, but only late and not erased
         double corrected = 0; //!< decoded softly
+        double ended = 0;     //!< 1 once a transmission has ended in order
 
         double packets() const { return received + recovered + corrected + lost; }
     };
@@ -50,6 +52,7 @@ private:
     const double d_window_ms, d_outage_ms;
     std::deque<entry> d_history; //!< from the last that is older than the window
     double d_heard_ms = 0;
+    bool d_has_ended = false;
     std::deque<double> d_pauses_ms; //!< the latest silences, which tell the source's pace
 };
 

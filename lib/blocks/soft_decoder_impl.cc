@@ -31,6 +31,7 @@ public:
 
 private:
     void take(const framing::slot_keeper::slot& slot) override { d_receiver.take(slot); }
+    bool has_ended() const override { return d_receiver.has_ended(); }
 
     void write(const uint8_t* packet)
     {

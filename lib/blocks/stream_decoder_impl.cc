@@ -23,7 +23,8 @@ public:
           d_tau(c.tau()),
           d_waiting_tags(c.tau() + 1)
     {
-        d_stats_port.emplace(*this, [this] { return dict_of(stats()); });
+        d_stats_port.emplace(
+            *this, [this] { return with_end(dict_of(stats()), d_playout.has_ended()); });
     }
 
     decoder_stats stats() const override

@@ -47,6 +47,9 @@ public:
     //! Of the packets that were given out. The lost can become fewer, as after a pause.
     uint64_t count(outcome of) const { return d_counts[size_t(of)]; }
 
+    //! Whether all of a transmission has been given out, and no other has begun.
+    bool has_ended() const { return d_next >= d_end; }
+
 private:
     void start_anew(const slot_marks& marks);
     void take_back(uint64_t slots);

@@ -29,6 +29,7 @@ public:
 
     bool can_correct() const { return d_corrector.can_correct(); }
     uint64_t count(outcome of) const { return d_playout.count(of); }
+    bool has_ended() const { return d_playout.has_ended(); }
 
 private:
     void begin(int64_t age) override;

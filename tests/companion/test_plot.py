@@ -4,12 +4,12 @@ import math
 
 import pmt
 import pytest
-from gnuradio import gr
+from gnuradio import blocks, digital, gr
 from gnuradio import streamcode as sc
 from gnuradio.streamcode._companion import Bypass, LinkPlot
 from gnuradio.streamcode._companion.chart import ticks
-from gnuradio.streamcode._companion.plot import AirRecorder
-from helpers.flowgraph import Chain
+from gnuradio.streamcode._companion.plot import AirRecorder, Recorder
+from helpers.flowgraph import Chain, tag
 
 
 def test_the_time_axis_is_in_seconds_and_scrolls():
@@ -59,6 +59,31 @@ def test_a_decoder_may_take_back_what_it_had_lost():
     assert shown("delay", *stats).curves()["mean"][-1][1] == pytest.approx(220, rel=0.05)
     plot = shown("loss", *stats)
     assert plot.curves()["after repair"][-1][1] == 0 and plot.totals()[-1] == "0 lost (0.0%)"
+
+
+class Last(Recorder):
+    def _take(self, message):
+        self.last = message
+
+
+@pytest.mark.parametrize("kind", ["soft_decoder", "stream_deframer", "stream_decoder"])
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_the_silence_after_a_transmission_is_no_outage(kind, is_cut):
+    if kind == "soft_decoder":
+        row = [sc.soft_encoder(None, 8), blocks.unpack_k_bits_bb(8)]
+        row += [digital.chunks_to_symbols_bf([-1, 1]), sc.soft_decoder(None, 8)]
+    else:
+        row = [sc.stream_encoder(None, 8), sc.stream_framer(None, 8), blocks.unpack_k_bits_bb(8)]
+        row += [sc.stream_deframer(None, 8), sc.stream_decoder(None, 8)][: 1 + ("coder" in kind)]
+    row.insert(1, blocks.head(1, 1000 if is_cut else 10**6))
+    graph, told = gr.top_block(), Last(1)
+    source = blocks.vector_source_b([1] * 800, False, 1, [tag(799, "tx_eob")])
+    graph.connect(source, *row, blocks.null_sink(1))
+    graph.msg_connect(row[-1], "stats", told, "stats")
+    graph.run()
+    last = told.last
+    plot = shown("loss", *(last | {"sim_time_ms": time_ms} for time_ms in (0, 9000)))
+    assert str(plot.curves()["after repair"][-1][1]) == ("100.0" if is_cut else "nan")
 
 
 def test_nothing_is_drawn_before_the_first_packet():
