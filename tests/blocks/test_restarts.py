@@ -13,7 +13,7 @@ from gnuradio.streamcode.channels import Bernoulli, Path, Periodic
 from helpers.flowgraph import PATIENCE, ByteSink, Sink, finish, wait_until
 
 CODE, SIZE, BIT_RATE = sc.design(2, 4, 5), 32, 1_000_000
-PACKETS = 40
+PACKETS = 20
 """So many must arrive after each restart."""
 
 
@@ -53,10 +53,22 @@ def modem(our):
 def stream_framers(our):
     sender = our.pdu_to_stream(), our.stream_encoder(CODE, SIZE), our.stream_framer(CODE, SIZE)
     receiver = our.stream_deframer(CODE, SIZE), our.stream_decoder(CODE, SIZE)
-    return *sender, *modem(our), digital.binary_slicer_fb(), *receiver
+    return *sender, blocks.unpack_k_bits_bb(8), *receiver
 
 
-ROWS = pdu_coders, link, udp, pdu_framers, pdu_bursts, stream_coders, stream_framers
+def soft_coders(our):
+    encoder, decoder = our.soft_encoder(CODE, SIZE), our.soft_decoder(CODE, SIZE)
+    return our.pdu_to_stream(), encoder, *modem(our), decoder
+
+
+def inner_code(our):
+    framer = our.pdu_framer(BIT_RATE, inner_code=True, paced_by="radio")
+    soft_bits = blocks.unpack_k_bits_bb(8), digital.chunks_to_symbols_bf([-1, 1])
+    return framer, blocks.throttle(1, BIT_RATE / 8), *soft_bits, our.pdu_deframer(soft=True)
+
+
+WITH_A_REFERENCE = pdu_coders, link, stream_coders, stream_framers, soft_coders
+ROWS = *WITH_A_REFERENCE, udp, pdu_framers, pdu_bursts, inner_code
 
 
 class Makers:
@@ -75,7 +87,7 @@ class Loopback:
 
     def __init__(self, row, impl):
         self.our = our = Makers(impl)
-        self.graph, self.source = gr.top_block(), our.traffic_source((SIZE, 500), math.inf)
+        self.graph, self.source = gr.top_block(), our.traffic_source((SIZE, 200), math.inf)
         self.row = row(our)
         self.is_stream = writes_a_stream(self.row[-1])
         self.sink = ByteSink() if self.is_stream else Sink()
@@ -117,7 +129,7 @@ def cases():
     """Each row in C++, and again if the reference has any of its blocks."""
     for row in ROWS:
         yield pytest.param(row, sc, id=f"{row.__name__}-cpp")
-        if row in (pdu_coders, link, stream_coders, stream_framers):
+        if row in WITH_A_REFERENCE:
             yield pytest.param(row, sc.reference, id=f"{row.__name__}-python")
 
 

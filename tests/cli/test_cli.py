@@ -1,6 +1,7 @@
 """gr_streamcode."""
 
 import csv
+import gc
 import json
 import re
 import signal
@@ -69,6 +70,7 @@ def test_ctrl_c_in_the_demo_is_not_reported_as_loss(cli, monkeypatch, ctrl_c):
         start(graph, *arguments)
         threading.Timer(0.05, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
 
+    gc.collect()  # Python drops an interrupt that lands in a finalizer of an earlier test
     start = gr.top_block.start
     monkeypatch.setattr(gr.top_block, "start", start_then_interrupt)
     outcome = cli("demo --link gmsk --packet-bytes 2000")

@@ -16,6 +16,13 @@ def our(kind, **parameters):
 ENCODER, DECODER = our("stream_encoder", **OURS), our("stream_decoder", **OURS)
 FRAMER, DEFRAMER = our("stream_framer"), our("stream_deframer")
 CHANNEL = our("stream_erasure_channel")
+RATES = {"bit_rate": 36_000, "sample_rate": 144_000}
+RADIO = (
+    our("dbpsk_mod", **RATES),
+    our("radio_channel", sample_rate=1e6),
+    our("dbpsk_demod", **RATES),
+)
+SOFT_ENCODER, SOFT_DECODER = our("soft_encoder", **OURS), our("soft_decoder")
 
 
 def row(folder, *blocks, **others):
@@ -44,6 +51,13 @@ def red(canvas):
         ([DEMOD, ("blocks_pack_k_bits_bb", {"k": 8}), DECODER], "n0 gives bits"),
         ([SOURCE, CHANNEL, DECODER], "No Stream Encoder comes before the channel"),
         ([SOURCE, MOD, DEMOD, DEFRAMER], "No Stream Framer comes before the channel"),
+        ([FILE, SOFT_ENCODER, *RADIO, our("soft_decoder", **OTHER)], "Code is not that of n1."),
+        ([FILE, SOFT_ENCODER, *RADIO, our("soft_decoder", packet_bytes=8)], "8 here, and 33 there"),
+        ([SOURCE, *RADIO, SOFT_DECODER], "No Soft Encoder comes before the channel"),
+        ([SOURCE, ENCODER, FRAMER, *RADIO, SOFT_DECODER], "No Soft Encoder"),
+        ([SOURCE, SOFT_ENCODER, MOD, DEMOD, DEFRAMER, DECODER], "No Stream Encoder"),
+        ([FILE, ENCODER, *RADIO, ("digital_binary_slicer_fb", {}), DECODER], "n5 gives bits"),
+        ([RADIO[0], our("dbpsk_demod", sample_rate=1e6)], "Bit rate (bit/s) is not that of n0."),
     ],
 )
 def test_the_last_block_is_red(tmp_path, blocks, words):
@@ -56,12 +70,13 @@ def test_the_last_block_is_red(tmp_path, blocks, words):
         [SOURCE, ENCODER, FRAMER, MOD, DEMOD, DEFRAMER, DECODER],
         [FILE, CHANNEL, DECODER],
         [DEMOD, DEFRAMER, DECODER],
+        [SOURCE, our("soft_encoder", **OTHER), *RADIO, SOFT_DECODER, our("stream_conceal")],
         [
             *[SOURCE, our("stream_encoder", **OTHER), ENCODER, CHANNEL],
             *[DECODER, our("stream_decoder", **OTHER)],
         ],
     ],
-    ids=["modem", "stored frames", "receiver alone", "nested codes"],
+    ids=["modem", "stored frames", "receiver alone", "soft", "nested codes"],
 )
 def test_a_sound_row_is_not_red(tmp_path, blocks):
     assert red(row(tmp_path, *blocks)) == {}

@@ -75,7 +75,7 @@ class Adopted(Block):
         return super().get_bypassed() and not self._stand_in()
 
     def _stand_in(self) -> str | None:
-        if self.key == fields.DECODER:
+        if self.key in (fields.ENCODER, fields.DECODER):
             return "_companion.StreamBypass()"
         inputs, outputs = ([port.key for port in ports] for ports in (self.sinks, self.sources))
         is_python = self.parent_flowgraph.get_option("output_language") != "cpp"

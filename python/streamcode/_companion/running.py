@@ -46,12 +46,13 @@ def drain() -> Any:
 
 
 class StreamBypass(gr.hier_block2):
-    """Stands in for a stream decoder. It copies the stream, and its port "stats" is idle."""
+    """Stands in for a stream coder. It copies the stream, and its message ports are idle."""
 
     def __init__(self) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_char)
         super().__init__("StreamBypass", stream, stream)
         self.message_port_register_hier_out("stats")
+        self.message_port_register_hier_in("keyed")
         self.connect(self, copy := blocks.copy(gr.sizeof_char), self)
         self.connect(copy, drain())
 
