@@ -36,9 +36,9 @@ json measure_growth(const code& c, size_t bytes)
         const size_t size = e.encode(&sent[slot % checker::shifts], bytes, frame.data());
         if (channel.next())
             continue;
-        const double start = now_ns();
+        const double start = thread_ns();
         d.decode(frame.data(), size, out);
-        calls.push_back(now_ns() - start);
+        calls.push_back(thread_ns() - start);
     }
     require(out.wrong == 0 && d.stats().lost == 0 && d.stats().recovered > 0,
             "the promise holds");

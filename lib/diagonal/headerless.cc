@@ -44,7 +44,8 @@ headerless_decoder::headerless_decoder(const code& c,
 {
 }
 
-outcome headerless_decoder::decode(const uint8_t* frame, uint8_t* packet)
+// Flattened, since on small packets its calls would be a notable part of its work.
+[[gnu::flatten]] outcome headerless_decoder::decode(const uint8_t* frame, uint8_t* packet)
 {
     const int64_t slot = d_diagonals.clock() + 1;
     if (frame)
