@@ -67,23 +67,16 @@ private:
     size_t d_written = 0;
 };
 
-template <class Item>
-io_signature::sptr one_stream_of()
-{
-    return io_signature::make(1, 1, sizeof(Item));
-}
-
 class dbpsk_mod_impl : public dbpsk_mod, public signal_block<uint8_t, gr_complex>
 {
 public:
     dbpsk_mod_impl(double bit_rate, double sample_rate, const std::string& length_tag)
-        : gr::block("dbpsk_mod", one_stream_of<uint8_t>(), one_stream_of<gr_complex>()),
+        : gr::block("dbpsk_mod", stream_of<uint8_t>(), stream_of<gr_complex>()),
           d_modulator(bit_rate, sample_rate),
           d_length_key(pmt::intern(length_tag))
     {
         set_relative_rate(8 * sample_rate / bit_rate);
-        // Before a radio the buffer is always full, so all of it is delay: keep it to 10
-        // ms.
+        // Before a radio the buffer is always full, so it is all delay: keep it to 10 ms.
         if (const long pages = std::max(sample_rate / 100 / 512, 1.0); pages < 16)
             set_max_output_buffer(0, 512 * pages);
     }
@@ -133,7 +126,7 @@ class dbpsk_demod_impl : public dbpsk_demod, public signal_block<gr_complex, flo
 {
 public:
     dbpsk_demod_impl(double bit_rate, double sample_rate, std::optional<double> range)
-        : gr::block("dbpsk_demod", one_stream_of<gr_complex>(), one_stream_of<float>()),
+        : gr::block("dbpsk_demod", stream_of<gr_complex>(), stream_of<float>()),
           d_demodulator(bit_rate, sample_rate, range)
     {
         set_relative_rate(bit_rate / sample_rate);
@@ -175,8 +168,7 @@ class radio_channel_impl : public radio_channel,
 {
 public:
     explicit radio_channel_impl(const radio_settings& settings)
-        : gr::block(
-              "radio_channel", one_stream_of<gr_complex>(), one_stream_of<gr_complex>()),
+        : gr::block("radio_channel", stream_of<gr_complex>(), stream_of<gr_complex>()),
           d_air(settings)
     {
     }

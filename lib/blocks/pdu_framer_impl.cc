@@ -25,8 +25,7 @@ public:
                     const framing::pdu_layout& layout,
                     double lead_ms,
                     pacing paced_by)
-        : gr::block(
-              "pdu_framer", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
+        : gr::block("pdu_framer", no_stream(), stream_of<uint8_t>()),
           d_step_ms(std::min(lead_ms / 8, 2.5)),
           d_format(layout),
           d_pacer(d_format, bit_rate, lead_ms)

@@ -1,6 +1,5 @@
 #include "channels/erasure_process.h"
 
-#include "channels/stationary.h"
 #include "common/require.h"
 
 #include <cmath>

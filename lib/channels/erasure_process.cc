@@ -3,8 +3,6 @@
 
 #include "channels/erasure_process.h"
 
-#include "channels/stationary.h"
-
 #include <algorithm>
 #include <deque>
 

@@ -18,6 +18,9 @@ bool follows_clock(const erasure_model& model);
 //! Throws std::invalid_argument: such a model was given where there are only slots.
 [[noreturn]] void refuse_clock();
 
+//! The long-run share of each state. Empty if that depends on the first state.
+std::vector<double> stationary_distribution(const markov& m);
+
 //! Draws the slots of a model one after another. How they are batched changes nothing.
 class erasure_process
 {

@@ -1,7 +1,7 @@
 // The state reduction of Grassmann, Taksar and Heyman. It never subtracts, so it stays
 // accurate however rare a move is. No quotient here exceeds 1, so none overflows.
 
-#include "channels/stationary.h"
+#include "channels/erasure_process.h"
 
 #include <algorithm>
 #include <numeric>

@@ -45,8 +45,8 @@ int degree_of(uint64_t field_order)
             return degree;
     throw std::invalid_argument("A code over a field of " + std::to_string(field_order) +
                                 " elements cannot carry bytes: the codec needs GF(2^8), "
-                                "GF(2^16) or a subfield of "
-                                "them. Such a code can still be verified and analysed.");
+                                "GF(2^16) or a subfield of them. Such a code can still "
+                                "be verified and analysed.");
 }
 
 } // namespace

@@ -7,8 +7,7 @@ namespace {
 
 constexpr size_t max_group_symbols = 32, max_group_runs = 8;
 
-//! The accepted chance that too few sums arrive: in the last round, and in the one
-//! before.
+//! The accepted chance that too few sums arrive: in the last round, and the one before.
 constexpr double last_risk = 0.01, earlier_risk = 0.1;
 
 //! The fewest frames of which \p needed arrive, but for a chance of \p risk.

@@ -3,15 +3,13 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr double notable_losses = 3, notable_loss = 0.005;
 
 //! A queue this long is no jitter, and neither is one that passes so many jitters.
 constexpr double sure_queue_ms = 5, jitters_in_queue = 1.5;
 
-//! Repair can make up for the data that it pushes out. Then little is lost, but much
-//! erased.
+//! Repair can make up for the data that it pushes out: little is lost, but much erased.
 constexpr double heavy_erasure = 0.25;
 
 constexpr double most_growth = 0.4; //!< of the round trip, as a share of the deadline
@@ -20,8 +18,6 @@ constexpr double first_ms = 700, lengthening = 8, longest_ms = 60'000, soon_ms =
 
 //! How long a receiver may take to report a loss that it has counted.
 constexpr double reporting_ms = 100;
-
-} // namespace
 
 void backoff::take(const reading& r, double now)
 {

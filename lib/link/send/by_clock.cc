@@ -6,7 +6,6 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 //! A receiver learns of a loss only from a later frame. So a probe follows a silence of
 //! this share of the deadline.
@@ -19,8 +18,6 @@ constexpr size_t small_frame_bytes = 400;
 //! The receiver paces its requests by the round trip, which only repair frames tell it.
 //! So a probe goes if there has been none for so long.
 constexpr double rtt_telling_ms = 1000;
-
-} // namespace
 
 by_clock::by_clock(transmitter& t, const path_estimate& p) : d_out(t), d_path(p)
 {

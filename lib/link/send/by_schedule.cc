@@ -19,9 +19,8 @@ constexpr size_t least_piece_bytes = 16;
 
 constexpr const char* on_late_repair =
     "At this bit_rate, not all of the schedule's repair can arrive within deadline_ms, "
-    "so "
-    "some datagrams get less of it. Take a longer deadline, a shorter schedule, or an "
-    "overhead of \"fill\".";
+    "so some datagrams get less of it. Take a longer deadline, a shorter schedule, or "
+    "an overhead of \"fill\".";
 
 //! A sequence that the wire has a name for, if these factors are one; or else their list.
 recipe name_of(const std::vector<uint8_t>& factors)

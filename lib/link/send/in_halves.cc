@@ -3,13 +3,10 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 // Shares of the deadline. Waiting a little lets one sum cover a whole clump of datagrams,
 // and releasing in batches spares the caller a timer for each.
 constexpr double early_wait = 0.02, early_batch = 0.02, late_batch = 0.03;
-
-} // namespace
 
 void in_halves::earn(double bytes, const call&)
 {

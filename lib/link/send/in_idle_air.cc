@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 //! The shortest wait for credit, as a share of the deadline. It spares the caller timers.
 constexpr double least_wait = 0.02;
@@ -11,8 +10,6 @@ constexpr double least_wait = 0.02;
 // With credit to spare, a repair frame takes more sums until it reaches one of these.
 constexpr double header_share = 0.2;   //!< its headers, as a share of its air time
 constexpr double longest_frame = 0.06; //!< its air time, as a share of the deadline
-
-} // namespace
 
 in_idle_air::in_idle_air(const transmitter& t, window& w, budget& b)
     : d_out(t), d_window(w), d_budget(b)
@@ -103,8 +100,7 @@ double in_idle_air::spendable() const
     return std::min(d_credit + 0.01, d_budget.for_proactive(d_window.bytes()));
 }
 
-//! When the oldest symbol that is in no sum yet must get one, with a frame's time to
-//! spare.
+//! When the oldest symbol in no sum yet must get one, with a frame's time to spare.
 double in_idle_air::guarantee_at() const
 {
     const uint64_t needy = d_window.first_needy();
@@ -115,8 +111,7 @@ double in_idle_air::guarantee_at() const
            2 * d_out.air().ms_for(d_window.length_of(e.needs));
 }
 
-//! The sums for the next frame. There are none while the credit does not pay for a usual
-//! frame.
+//! The sums for the next frame: none while the credit does not pay for a usual frame.
 size_t in_idle_air::rows_to_send(double now) const
 {
     const size_t usual = d_window.usual_rows();

@@ -1,13 +1,10 @@
 #include "link/send/outlet.h"
 
 namespace gr::streamcode::link {
-namespace {
 
 //! A packed frame's first datagram waits for all of it. So its air time is kept to this
 //! share of the deadline.
 constexpr double longest_packed_frame = 0.25;
-
-} // namespace
 
 outlet::outlet(const sender_options& options, const sender_settings& settings)
     : pad(options.pad), pack(options.pack), air(options), d_settings(settings)

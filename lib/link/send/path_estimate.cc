@@ -4,11 +4,8 @@
 #include <tuple>
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr double log_grain_ms = 0.25, longest_rtt_ms = 10000;
-
-} // namespace
 
 void path_estimate::note_sending(uint64_t symbol, double now)
 {

@@ -7,15 +7,12 @@
 #include "link/send/send_queue.h"
 
 namespace gr::streamcode::link {
-namespace {
 
 constexpr double least_bit_rate = 1, highest_bit_rate = 1e12, highest_frame_cost = 65535;
 constexpr double max_first_number = uint64_t{ 1 } << 48;
 
 constexpr const char* on_short_frames =
     " For a modem with shorter frames, use stream_framer and stream_deframer.";
-
-} // namespace
 
 void sender_settings::check() const
 {

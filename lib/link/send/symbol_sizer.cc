@@ -6,7 +6,6 @@
 #include <utility>
 
 namespace gr::streamcode::link {
-namespace {
 
 //! More symbols take more work. So the cost of a size rises by this share for each symbol
 //! in an average frame.
@@ -21,8 +20,6 @@ constexpr size_t header_bytes = 60;
 
 //! Sums over symbols of two sizes waste bytes, so a new size must gain this much.
 constexpr double least_gain = 0.04;
-
-} // namespace
 
 void symbol_sizer::note(size_t bytes, size_t limit, const neighbours& window)
 {

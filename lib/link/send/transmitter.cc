@@ -4,7 +4,6 @@
 #include <random>
 
 namespace gr::streamcode::link {
-namespace {
 
 // Half of what a receiver keeps, which leaves it as much again for late frames.
 constexpr size_t max_window_symbols = max_span / 2, max_window_bytes = 32 << 20;
@@ -14,8 +13,6 @@ constexpr size_t longest_part_header = 12; //!< a session, a serial and an offse
 
 static_assert(max_window_symbols % 128 == 0 && max_symbols_per_block % 128 == 0,
               "measure_frames() is called only when a counter passes a multiple of 128");
-
-} // namespace
 
 transmitter::transmitter(const sender_options& options)
     : wrapping{ options.link_id, options.key },

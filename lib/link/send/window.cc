@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace gr::streamcode::link {
-namespace {
 
 //! The work of a sum grows with its terms, so a window that holds more than this is
 //! divided into stripes, and each sum takes one stripe.
@@ -20,8 +19,6 @@ constexpr size_t sparse_frames = 2;
 
 //! Sums that take the place of padding are narrow, so that little padding is left over.
 constexpr size_t rows_in_padded_frame = 4;
-
-} // namespace
 
 size_t window::send_data(outgoing& datagram, size_t bytes, bool guaranteed, const call& c)
 {

@@ -1,7 +1,6 @@
 #include "bindings.h"
 
 #include "channels/path_process.h"
-#include "channels/stationary.h"
 
 #include <pybind11/numpy.h>
 
