@@ -63,7 +63,9 @@ void playout::start_anew(const slot_marks& marks)
     int64_t own = 0;
     if (!marks.begins && (age < unknown || d_have_checks))
         own = std::min({ age, d_erased, d_slot + 1 - d_next });
-    while (!marks.begins && d_next < std::min(d_end, d_slot + 1 - own))
+    // A few slots before the first sender are its preamble.
+    const bool has_packets = !marks.begins && (d_has_heard || d_is_playing);
+    while (has_packets && d_next < std::min(d_end, d_slot + 1 - own))
         give_next(true);
     if (age < unknown && marks.begins)
         lost += age;

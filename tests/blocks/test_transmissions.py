@@ -51,6 +51,10 @@ def test_only_what_was_sent_comes_out_and_silence_is_no_loss(ends, silence):
     assert (ends.packets.lost, ends.slots.resyncs) == (0, 0)
 
 
+def test_a_preamble_of_several_slots_gives_no_packet(ends):
+    assert ends.hear(signs_of(ends.air(FIRST, preamble_bytes=180)[0])) == FIRST
+
+
 def test_silence_before_the_first_transmission_is_no_loss(ends):
     assert delivered(ends.hear(ends.noise(30.3), ends.send(FIRST))) == FIRST
     assert ends.packets.lost == 0

@@ -58,7 +58,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_public_name_is_documented():
-    pages = ("python.md", "blocks.md", "link-blocks.md", "modems.md", "simulation.md")
+    pages = ("python.md", "blocks.md", "link-blocks.md", "modems.md", "soft.md", "simulation.md")
     text = "".join((ROOT / "docs" / name).read_text() for name in pages)
     for name in sc.__all__ + sc.channels.__all__ + sc.link.__all__:
         assert re.search(rf"[`.]{name}\b", text), name

@@ -204,6 +204,13 @@ class Playout:
         self._tau, self._has_heard = tau, False
         self._count_from(0, 0)
 
+    def _count_from(self, age: int, own: int) -> None:
+        self.slot, self._erased, self._is_playing = age - 1, 0, False
+        # The slots before its own may have been taken for an interferer's, so they get a try.
+        self._first_own, tried = age - own, self._tau if self._packets_have_checks else own
+        self._next = self._first_lost = max(0, age - tried)
+        self._closed_at: int | None = None
+
     def _begin(self) -> None:
         """Forget all frames."""
         raise NotImplementedError
@@ -255,6 +262,7 @@ class Playout:
             # The erased slots just before a sender's first frame that is heard are its own.
             if age < UNKNOWN_AGE or self._packets_have_checks:
                 own = min(age, self._erased, self.slot + 1 - self._next)
+        if not marks.encoder_restart and (self._has_heard or self._is_playing):
             end = self.slot + 1 - own
             yield from self._give(
                 end if self._closed_at is None else min(end, self._closed_at), end
@@ -265,10 +273,3 @@ class Playout:
             self.counts["lost"] = min(self.counts["lost"], age - own)
         self._begin()
         self._count_from(age, own)
-
-    def _count_from(self, age: int, own: int) -> None:
-        self.slot, self._erased, self._is_playing = age - 1, 0, False
-        # The slots before its own may have been taken for an interferer's, so they get a try.
-        self._first_own, tried = age - own, self._tau if self._packets_have_checks else own
-        self._next = self._first_lost = max(0, age - tried)
-        self._closed_at: int | None = None
