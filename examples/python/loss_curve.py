@@ -15,13 +15,22 @@ from textbook import Textbook, through
 
 PACKET_BYTES, PACKETS_A_SECOND, SAMPLES = 33, 50, 4
 CODE = sc.design(a=4, b=8, tau=11)
+CODES = {
+    **{f"Construction {name}": sc.design(4, 8, 11, name) for name in "ABC"},
+    "MDS": sc.design(6, 6, 11, "mds"),
+    "Martinian-Trott": sc.design(1, 11, 11, "martinian-trott"),
+}
+LINKS = ["No FEC", "Stream framers", "Textbook link", "Soft chain"]
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("-o", "--output", default="loss_curve.png")
-parser.add_argument("--doppler", type=float, default=2, help="in Hz; 0 for no fades (default: 2)")
+parser.add_argument(
+    "--doppler", type=float, nargs="+", default=[2], help="in Hz; 0 for none (default: 2)"
+)
+parser.add_argument("--codes", action="store_true", help="compare five codes on the soft chain")
 parser.add_argument("--packets", type=int, default=4000, help="for each point (default: 4000)")
 options = parser.parse_args()
-if not (0 <= options.doppler <= 100 and 100 <= options.packets <= 10**5):
+if not (all(0 <= hz <= 100 for hz in options.doppler) and 100 <= options.packets <= 10**5):
     parser.error("--doppler must be from 0 to 100, and --packets from 100 to 100000")
 sent = np.random.default_rng(0).integers(0, 256, (options.packets, PACKET_BYTES), np.uint8)
 textbook = Textbook(sent)
@@ -41,20 +50,19 @@ def blockage(bit_rate: float) -> gr.basic_block:
     return block
 
 
-def lost_at(is_blocked: bool, name: str, ebn0_db: float) -> np.ndarray:
+def lost_at(doppler_hz: float, is_blocked: bool, name: str, ebn0_db: float) -> np.ndarray:
     def radio(slot_bits: int) -> list[gr.basic_block]:
         bit_rate = slot_bits * PACKETS_A_SECOND
         rates, useful = (bit_rate, SAMPLES * bit_rate), 8 * PACKET_BYTES * PACKETS_A_SECOND
-        doppler_hz = 0 if is_blocked else options.doppler
         air = sc.radio_channel(rates[1], useful, ebn0_db, doppler_hz, 0.6 * bit_rate, 100)
         obstacles = [blockage(bit_rate)] if is_blocked else []
         return [sc.dbpsk_mod(*rates), *obstacles, air, sc.dbpsk_demod(*rates)]
 
     if name == "Textbook link":
         return textbook.lost(through(textbook.air, np.float32, *radio(textbook.slot_bits)))
-    if name == "Soft chain":
-        sending = [sc.soft_encoder(CODE, PACKET_BYTES, session=0)]
-        receiving = [sc.soft_decoder(CODE, PACKET_BYTES)]
+    if name == "Soft chain" or name in CODES:
+        sending = [sc.soft_encoder(CODES.get(name, CODE), PACKET_BYTES, session=0)]
+        receiving = [sc.soft_decoder(CODES.get(name, CODE), PACKET_BYTES)]
     elif name == "Stream framers":
         sending = [
             sc.stream_encoder(CODE, PACKET_BYTES),
@@ -75,16 +83,13 @@ def lost_at(is_blocked: bool, name: str, ebn0_db: float) -> np.ndarray:
     return np.array([packet.tobytes() not in heard for packet in sent])
 
 
-fades = f"Rayleigh fading of {options.doppler:g} Hz" if options.doppler else "Noise alone"
-draw(
-    options.output,
-    ["No FEC", "Stream framers", "Textbook link", "Soft chain"],
-    Panel(
-        fades,
-        range(9, 31, 3) if options.doppler else range(4, 14),
-        functools.partial(lost_at, False),
-    ),
-    Panel(
-        "Blocked for 40 to 140 ms, once a second", range(6, 17), functools.partial(lost_at, True)
-    ),
+panels = [
+    Panel(f"Rayleigh fading of {hz:g} Hz", range(10, 32, 2), functools.partial(lost_at, hz, False))
+    if hz
+    else Panel("Noise alone", range(4, 15), functools.partial(lost_at, 0, False))
+    for hz in options.doppler
+]
+blocked = Panel(
+    "Blocked for 40 to 140 ms, once a second", range(6, 17), functools.partial(lost_at, 0, True)
 )
+draw(options.output, list(CODES) if options.codes else LINKS, *panels, blocked)

@@ -29,7 +29,7 @@ void playout::step(const slot_marks& marks, bool is_heard)
 
 bool playout::give_next(bool is_due)
 {
-    const bool must = is_due && d_next >= d_first_own;
+    const bool must = is_due && is_own(d_next);
     const outcome result = d_decoder.give(d_next, must);
     if (result == outcome::lost && !must) {
         if (is_due)

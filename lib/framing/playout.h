@@ -50,6 +50,9 @@ public:
     //! Whether all of a transmission has been given out, and no other has begun.
     bool has_ended() const { return d_next >= d_end; }
 
+    //! If not, it is from before the slots of its sender that were taken as such.
+    bool is_own(int64_t packet) const { return packet >= d_first_own; }
+
 private:
     void start_anew(const slot_marks& marks);
     void take_back(uint64_t slots);

@@ -123,8 +123,10 @@ outcome soft_receiver::give(int64_t slot, bool is_due)
         const auto check = [&] { return d_format.is_sealed(counter, d_block.data()); };
         result = d_erasures.take(slot, d_block.data());
         if (result == outcome::lost || !check())
-            result = d_corrector.correct(slot, d_block.data(), check) ? outcome::corrected
-                                                                      : outcome::lost;
+            result =
+                d_playout.is_own(slot) && d_corrector.correct(slot, d_block.data(), check)
+                    ? outcome::corrected
+                    : outcome::lost;
         if (result != outcome::lost)
             d_corrector.settle(slot, d_block.data());
         if (result != outcome::lost &&

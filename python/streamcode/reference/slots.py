@@ -258,10 +258,9 @@ class Playout:
 
     def _start_anew(self, marks: Marks) -> Iterator[tuple[int, bytes | None]]:
         age, own = marks.resync or 0, 0
-        if not marks.encoder_restart:
-            # The erased slots just before a sender's first frame that is heard are its own.
-            if age < UNKNOWN_AGE or self._packets_have_checks:
-                own = min(age, self._erased, self.slot + 1 - self._next)
+        # The erased slots just before a sender's first frame that is heard are its own.
+        if not marks.encoder_restart and (age < UNKNOWN_AGE or self._packets_have_checks):
+            own = min(age, self._erased, self.slot + 1 - self._next)
         if not marks.encoder_restart and (self._has_heard or self._is_playing):
             end = self.slot + 1 - own
             yield from self._give(

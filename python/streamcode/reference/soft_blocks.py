@@ -155,7 +155,8 @@ class SoftPlayout(ErasurePlayout):
 
         outcome, block = super()._packet(slot)
         if block is None or not is_sealed(block):
-            outcome, block = "corrected", next(filter(is_sealed, self.corrector.blocks(slot)), None)
+            guesses = self.corrector.blocks(slot) if slot >= self._first_own else ()
+            outcome, block = "corrected", next(filter(is_sealed, guesses), None)
         if block is not None:
             self._settle(slot, block)
         if block is None or not self._given.add(counter, block[-PACKET_CHECK_BYTES:]):
