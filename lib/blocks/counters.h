@@ -21,12 +21,14 @@ namespace gr::streamcode {
 // clang-format off
 STREAMCODE_FIELDS(encoder_stats, packets, fillers, too_long, malformed, bad_times);
 STREAMCODE_FIELDS(decoder_stats, received, recovered, lost, fillers, duplicate, late,
-    corrupt, mismatched, restarts, frame_bytes, packet_bytes, delay_slots, bad_times);
+    corrupt, mismatched, restarts, frame_bytes, packet_bytes, delay_slots, bad_times,
+    ended);
 STREAMCODE_FIELDS(channel_stats, passed, erased, malformed, overflowed, bad_times);
 STREAMCODE_FIELDS(stream_deframer_stats, passed, erased, missing, resyncs, mismatched,
-    paused, inverted);
+    paused, inverted, ended);
 STREAMCODE_FIELDS(soft_decoder_stats, received, recovered, corrected, lost, passed,
-    failed, missing, paused, resyncs, inverted, frame_bytes, packet_bytes, delay_slots);
+    failed, missing, paused, resyncs, inverted, frame_bytes, packet_bytes, delay_slots,
+    ended);
 STREAMCODE_FIELDS(pdu_framer_stats, frames, dropped, too_long, malformed, bad_times,
     air_bytes, idle_bytes);
 STREAMCODE_FIELDS(pdu_deframer_stats, frames, frame_bytes, bad_headers, inverted);

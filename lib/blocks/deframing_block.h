@@ -34,13 +34,11 @@ protected:
               "the kind of framing, the code and the packet size")
     {
         set_relative_rate(out_bytes, 8 * format.air_bytes());
-        d_stats_port.emplace(
-            *this, [this] { return with_end(dict_of(latest_stats()), has_ended()); });
+        d_stats_port.emplace(*this, [this] { return dict_of(latest_stats()); });
     }
 
     virtual void take(const framing::slot_keeper::slot& slot) = 0;
     virtual Stats count() const = 0;
-    virtual bool has_ended() const { return d_keeper.is_over(); }
 
     //! Any thread may call it.
     Stats latest_stats() const

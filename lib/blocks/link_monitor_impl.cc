@@ -42,7 +42,7 @@ std::optional<loss_meter::figures> read_figures(const pmt::pmt_t& message)
     } else if (const auto deframer = from_dict<stream_deframer_stats>(message)) {
         f.received = deframer->passed;
         f.lost = deframer->erased;
-        f.ended = bool(value_of(message, pmt::intern("ended")));
+        f.ended = deframer->ended;
     } else if (const auto sink = from_dict<traffic_sink_stats>(message, 5)) {
         f.received = sink->in_time + sink->untimed - sink->recovered;
         f.recovered = sink->recovered;

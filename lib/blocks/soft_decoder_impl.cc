@@ -31,7 +31,6 @@ public:
 
 private:
     void take(const framing::slot_keeper::slot& slot) override { d_receiver.take(slot); }
-    bool has_ended() const override { return d_receiver.has_ended(); }
 
     void write(const uint8_t* packet)
     {
@@ -57,6 +56,7 @@ private:
         s.frame_bytes = s.received * d_format.air_bytes();
         s.packet_bytes = delivered * d_format.packet_bytes();
         s.delay_slots = delivered * d_format.tau();
+        s.ended = d_receiver.has_ended();
         return s;
     }
 

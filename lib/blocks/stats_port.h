@@ -7,13 +7,6 @@
 
 namespace gr::streamcode {
 
-//! The entry "ended" tells a monitor that the silence after a transmission is no outage.
-inline pmt::pmt_t with_end(const pmt::pmt_t& counters, bool has_ended)
-{
-    return has_ended ? pmt::acons(pmt::intern("ended"), pmt::from_long(1), counters)
-                     : counters;
-}
-
 //! The port "stats" of a block that has streams, and so no alarm. Its own thread uses it.
 class stats_port
 {

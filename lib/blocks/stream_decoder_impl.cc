@@ -23,8 +23,7 @@ public:
           d_tau(c.tau()),
           d_waiting_tags(c.tau() + 1)
     {
-        d_stats_port.emplace(
-            *this, [this] { return with_end(dict_of(stats()), d_playout.has_ended()); });
+        d_stats_port.emplace(*this, [this] { return dict_of(stats()); });
     }
 
     decoder_stats stats() const override
@@ -47,6 +46,7 @@ private:
         d_stats = { d_playout.count(outcome::received),
                     d_playout.count(outcome::recovered),
                     d_playout.count(outcome::lost) };
+        d_stats.ended = d_playout.has_ended();
         return taken;
     }
 

@@ -48,6 +48,7 @@ private:
     {
         stream_deframer_stats s = d_keeper.stats();
         s.mismatched = d_finder.foreign_frames();
+        s.ended = d_keeper.is_over();
         return s;
     }
 };

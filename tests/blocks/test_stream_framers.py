@@ -1,5 +1,6 @@
 """The stream framer and deframer, in both implementations and across the two."""
 
+import itertools
 import json
 from types import SimpleNamespace
 
@@ -251,18 +252,20 @@ def test_bad_settings_say_what_to_do(impl):
 
 
 def test_in_slow_fades_a_and_c_lose_at_most_a_fifth_of_what_no_fec_does():
-    sent, lost = payloads(12_000, [8]), []
-    for code in ("none", sc.design(4, 8, 11, "A"), sc.design(4, 8, 11, "C")):
+    """A few long fades decide what one run loses, so it takes three."""
+    sent, lost = payloads(12_000, [8]), [0, 0, 0]
+    codes = "none", sc.design(4, 8, 11, "A"), sc.design(4, 8, 11, "C")
+    for (which, code), seed in itertools.product(enumerate(codes), range(3)):
         framer = sc.stream_framer(code, 8, session=0)
-        sample_rate, (modulator, demodulator) = 4 * 8 * 50 * framer.air_bytes(), gmsk()
-        radio = *modulator, sc.radio_channel(sample_rate, 8 * 8 * 50, 34, 1), *demodulator
+        air = sc.radio_channel(4 * 8 * 50 * framer.air_bytes(), 8 * 8 * 50, 34, 1, seed=seed)
+        modulator, demodulator = gmsk()
         sending = [framer] if code == "none" else [sc.stream_encoder(code, 8), framer]
-        row = *sending, *radio, *receiving_row(sc, code, 8)
+        row = *sending, *modulator, air, *demodulator, *receiving_row(sc, code, 8)
         heard = packets_of(8, *run_stream(b"".join(sent), *row))
         assert 0 <= len(heard) - len(sent) <= 1
         assert all(packet in (None, own) for packet, own in zip(heard, sent, strict=False))
-        lost.append(heard.count(None))
-    assert lost[0] > 100 and max(lost[1:]) <= lost[0] / 5
+        lost[which] += heard.count(None)
+    assert lost[0] > 300 and max(lost[1:]) <= lost[0] / 5
 
 
 @pytest.mark.slow

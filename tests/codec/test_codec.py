@@ -239,7 +239,7 @@ def test_the_environment_forces_a_kernel_or_is_refused(monkeypatch):
 def test_the_default_build_runs_on_older_cpus(cpu, kernel):
     program = """
 from gnuradio.streamcode import _native as native
-code = native.Code(1, 1, 2, 256, 285, [3, 7], "")
+code = native.Code([1, 1, 2, 2, 3], 256, 285, [3, 7], "")
 encoder, decoder = native.Encoder(code, True, 0, None, 0), native.Decoder(code, True)
 frames = [encoder.encode(bytes([n]) * 200) for n in range(4)]
 assert [decoder.decode(frames[n]) for n in (0, 2, 3)][-1][0][1] == bytes([1]) * 200

@@ -40,6 +40,7 @@ struct decoder_stats {
     uint64_t delay_slots = 0;  //!< of delivered packets
 
     uint64_t bad_times = 0; //!< in a block: PDUs whose sim_time_ms did not fit
+    uint64_t ended = 0;     //!< in the stream decoder: 1 between transmissions
 };
 
 /*!

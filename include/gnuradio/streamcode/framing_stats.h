@@ -13,6 +13,7 @@ struct stream_deframer_stats {
     uint64_t mismatched = 0; //!< frames of another code
     uint64_t paused = 0;     //!< erased slots that turned out to be a pause of the sender
     uint64_t inverted = 0;   //!< frames that were found with all bits inverted
+    uint64_t ended = 0;      //!< 1 between transmissions
 };
 
 //! Each message adds to one of the first four.

@@ -17,9 +17,10 @@ struct soft_decoder_stats {
     uint64_t paused = 0;
     uint64_t resyncs = 0;
     uint64_t inverted = 0;
-    uint64_t frame_bytes = 0; //!< this and the next two as in decoder_stats
+    uint64_t frame_bytes = 0; //!< this and the rest as in decoder_stats
     uint64_t packet_bytes = 0;
     uint64_t delay_slots = 0;
+    uint64_t ended = 0;
 };
 
 /*!

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from .. import _checks
@@ -31,6 +31,8 @@ class StreamDeframerStats:
     """Erased slots that turned out to be a pause of the sender."""
     inverted: int = 0
     """Frames that were found with all bits inverted."""
+    ended: int = field(default=0, compare=False, repr=False)
+    """1 between transmissions."""
 
 
 @dataclass
@@ -57,6 +59,7 @@ class SoftDecoderStats:
     frame_bytes: int = 0
     packet_bytes: int = 0
     delay_slots: int = 0
+    ended: int = 0
 
 
 @dataclass

@@ -40,6 +40,8 @@ class DecoderStats:
     packet_bytes: int = field(default=0, compare=False, repr=False)
     delay_slots: int = field(default=0, compare=False, repr=False)
     bad_times: int = field(default=0, repr=False)
+    ended: int = field(default=0, compare=False, repr=False)
+    """In the stream decoder: 1 between transmissions."""
 
 
 @dataclass

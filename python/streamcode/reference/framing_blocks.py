@@ -88,7 +88,11 @@ class stream_deframer(DeframingBlock):
 
     def stats(self) -> StreamDeframerStats:
         with self._lock:
-            return replace(self._keeper.stats, mismatched=self._finder.foreign_frames)
+            return replace(
+                self._keeper.stats,
+                mismatched=self._finder.foreign_frames,
+                ended=int(self._keeper.is_over),
+            )
 
     def _soft_bits(self, data: bytes) -> np.ndarray:
         if max(data) > 1:

@@ -211,6 +211,10 @@ class Playout:
         self._next = self._first_lost = max(0, age - tried)
         self._closed_at: int | None = None
 
+    @property
+    def has_ended(self) -> bool:
+        return self._closed_at is not None and self._next >= self._closed_at
+
     def _begin(self) -> None:
         """Forget all frames."""
         raise NotImplementedError

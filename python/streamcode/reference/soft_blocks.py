@@ -184,6 +184,7 @@ class soft_decoder(DeframingBlock):
         with self._lock:
             slots, packets = asdict(self._keeper.stats), self._playout.counts
             slots["failed"], _ = slots.pop("erased"), slots.pop("mismatched")
+            slots["ended"] = int(self._playout.has_ended)
             delivered = packets.total() - packets["lost"]
             return SoftDecoderStats(
                 **packets,

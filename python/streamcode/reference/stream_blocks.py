@@ -152,6 +152,7 @@ class stream_decoder(ByteBlock):
                 frame_bytes=packets["received"] * self._frame_bytes,
                 packet_bytes=delivered * self._packet_bytes,
                 delay_slots=delivered * self._tau,
+                ended=int(self._playout.has_ended),
             )
 
     def _on_restart(self) -> None:
