@@ -18,6 +18,7 @@ TARGETS = {"C": 0.1, "A": 0.02}
 
 def soft(native: Native) -> Table:
     yield ["Code", "Packet", "Air", "Lost", "Target", "Beside Viterbi", "Mbit/s"]
+    gr.logging().set_default_level(gr.log_levels.err)
     peer = Viterbi(2 * 10**7)
     for (name, target), size in ((each, size) for each in TARGETS.items() for size in PACKETS):
         air, least = _Air(Path(native.folder) / "soft", sc.design(4, 8, 11, name), size), 0.0
@@ -64,7 +65,6 @@ class _Air:
         """Return the CPU time, with that of reading the file."""
         graph, source = gr.top_block(), blocks.file_source(gr.sizeof_float, self._file)
         decoder = sc.soft_decoder(self._code, self._size)
-        decoder.set_log_level("error")
         source.set_min_output_buffer(2**17)  # the peer has no thread to wake either
         graph.connect(source, decoder, blocks.null_sink(1))
         taken = cpu_seconds(graph.run)
