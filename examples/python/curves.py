@@ -53,7 +53,7 @@ def _draw_panel(
         needed_db = _needed_db(points_db, loss)
         needed = "not here" if np.isnan(needed_db) else f"{needed_db:5.1f} dB"
         print(f"{name:18}", *(f"{percent:7.2f}" for percent in loss), needed)
-        shown = np.where(loss > 0, loss, np.nan)
+        shown = np.maximum(loss, 0.001)  # where nothing is lost, the curve leaves the picture
         axes.errorbar(points_db, shown, error, marker=marker, capsize=3, lw=1.2, label=name)
     axes.axhline(1, color="gray", lw=0.8, ls="--")
     axes.set(title=title, xlabel="Eb/N0 in dB")

@@ -120,7 +120,7 @@ graph.set_b(1)
 seen["weak"] = plotted(graph.plot, lambda before, after: before < 15 and after > before / 2 > 1)
 graph.set_epsilon(0.3)
 graph.set_alpha(0.1)
-seen["rough"] = plotted(graph.plot, lambda before, after: 25 < before < 100)
+seen["rough"] = plotted(graph.plot, lambda before, after: 35 < before < 100)
 """
     seen = operate(folder, "pdu_loopback", steps)
     assert seen["calm"][1] / seen["calm"][0] < seen["weak"][1] / seen["weak"][0]
