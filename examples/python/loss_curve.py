@@ -13,7 +13,7 @@ from gnuradio import blocks, digital, gr
 from gnuradio import streamcode as sc
 from textbook import Textbook, through
 
-PACKET_BYTES, PACKETS_A_SECOND, SAMPLES = 33, 50, 4
+PACKETS_A_SECOND, SAMPLES = 50, 4
 CODE = sc.design(a=4, b=8, tau=11)
 CODES = {
     **{f"Construction {name}": sc.design(4, 8, 11, name) for name in "ABC"},
@@ -29,10 +29,13 @@ parser.add_argument(
 )
 parser.add_argument("--codes", action="store_true", help="compare five codes on the soft chain")
 parser.add_argument("--packets", type=int, default=4000, help="for each point (default: 4000)")
+parser.add_argument("--size", type=int, default=33, help="of a packet, in bytes (default: 33)")
 options = parser.parse_args()
+if not 8 <= options.size <= 1500:
+    parser.error("--size must be from 8 to 1500")
 if not (all(0 <= hz <= 100 for hz in options.doppler) and 100 <= options.packets <= 10**5):
     parser.error("--doppler must be from 0 to 100, and --packets from 100 to 100000")
-sent = np.random.default_rng(0).integers(0, 256, (options.packets, PACKET_BYTES), np.uint8)
+sent = np.random.default_rng(0).integers(0, 256, (options.packets, options.size), np.uint8)
 textbook = Textbook(sent)
 
 
@@ -53,7 +56,7 @@ def blockage(bit_rate: float) -> gr.basic_block:
 def lost_at(doppler_hz: float, is_blocked: bool, name: str, ebn0_db: float) -> np.ndarray:
     def radio(slot_bits: int) -> list[gr.basic_block]:
         bit_rate = slot_bits * PACKETS_A_SECOND
-        rates, useful = (bit_rate, SAMPLES * bit_rate), 8 * PACKET_BYTES * PACKETS_A_SECOND
+        rates, useful = (bit_rate, SAMPLES * bit_rate), 8 * options.size * PACKETS_A_SECOND
         air = sc.radio_channel(rates[1], useful, ebn0_db, doppler_hz, 0.6 * bit_rate, 100)
         obstacles = [blockage(bit_rate)] if is_blocked else []
         return [sc.dbpsk_mod(*rates), *obstacles, air, sc.dbpsk_demod(*rates)]
@@ -61,25 +64,25 @@ def lost_at(doppler_hz: float, is_blocked: bool, name: str, ebn0_db: float) -> n
     if name == "Textbook link":
         return textbook.lost(through(textbook.air, np.float32, *radio(textbook.slot_bits)))
     if name == "Soft chain" or name in CODES:
-        sending = [sc.soft_encoder(CODES.get(name, CODE), PACKET_BYTES, session=0)]
-        receiving = [sc.soft_decoder(CODES.get(name, CODE), PACKET_BYTES)]
+        sending = [sc.soft_encoder(CODES.get(name, CODE), options.size, session=0)]
+        receiving = [sc.soft_decoder(CODES.get(name, CODE), options.size)]
     elif name == "Stream framers":
         sending = [
-            sc.stream_encoder(CODE, PACKET_BYTES),
-            sc.stream_framer(CODE, PACKET_BYTES, session=0),
+            sc.stream_encoder(CODE, options.size),
+            sc.stream_framer(CODE, options.size, session=0),
         ]
         receiving = [
             digital.binary_slicer_fb(),
-            sc.stream_deframer(CODE, PACKET_BYTES),
-            sc.stream_decoder(CODE, PACKET_BYTES),
+            sc.stream_deframer(CODE, options.size),
+            sc.stream_decoder(CODE, options.size),
         ]
     else:
-        sending = [sc.stream_framer("none", PACKET_BYTES, session=0)]
-        receiving = [digital.binary_slicer_fb(), sc.stream_deframer("none", PACKET_BYTES)]
+        sending = [sc.stream_framer("none", options.size, session=0)]
+        receiving = [digital.binary_slicer_fb(), sc.stream_deframer("none", options.size)]
     for block in receiving:
         block.set_log_level("error")  # at the weakest points no frame is found
     data = through(sent, np.uint8, *sending, *radio(8 * sending[-1].air_bytes()), *receiving)
-    heard = {packet.tobytes() for packet in data.reshape(-1, PACKET_BYTES)}
+    heard = {packet.tobytes() for packet in data.reshape(-1, options.size)}
     return np.array([packet.tobytes() not in heard for packet in sent])
 
 

@@ -6,6 +6,7 @@
 #include "framing/slot_marks.h"
 
 #include <algorithm>
+#include <climits>
 
 namespace gr::streamcode {
 

@@ -3,6 +3,8 @@
 #include "diagonal/headerless.h"
 #include "framing/slot_marks.h"
 
+#include <array>
+
 namespace gr::streamcode::framing {
 
 /*!

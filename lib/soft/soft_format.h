@@ -6,6 +6,7 @@
 #include "framing/whitening.h"
 #include <gnuradio/streamcode/code.h>
 
+#include <array>
 #include <optional>
 
 namespace gr::streamcode::soft {
