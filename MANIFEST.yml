@@ -17,7 +17,7 @@ repo:
 website:
 description: |-
   Forward error correction for packets that must arrive within a deadline, such as voice and video.
-  It has rate-optimal streaming codes as stream blocks and PDU blocks, a link for datagrams of any
-  size and pace, erasure channels to try them on, and a planner that chooses the settings.
+  It has rate-optimal streaming codes with a soft decoder, a link for datagrams of any size and
+  pace, a DBPSK modem, channels to try them on, and a planner that chooses the settings.
   It needs GNU Radio 3.10.5 or later.
 file_format: 1

@@ -28,7 +28,8 @@ class GapCounter:
     def watch(self, code: Scheme, found: Iterable[Outcomes]) -> Iterator[Outcomes]:
         """Pass the outcomes on. They are out of order by up to a window."""
         is_data = code.is_data if isinstance(code, Schedule) else np.ones(1, dtype=bool)
-        before, waiting = np.cumsum(is_data), np.zeros(0, dtype=np.int64)
+        before = np.cumsum(is_data)
+        waiting: np.ndarray = np.zeros(0, dtype=np.int64)
 
         def add(slots: np.ndarray) -> None:
             self.add(slots // len(before) * before[-1] + before[slots % len(before)])

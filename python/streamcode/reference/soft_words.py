@@ -89,7 +89,7 @@ def words_of(P: np.ndarray) -> list[tuple[list[int], np.ndarray]]:
     for check in H:
         labels[np.isin(labels, labels[check > 0])] = labels[check > 0][0]
     groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-    return [(group.tolist(), H[H[:, group].any(axis=1)][:, group]) for group in groups]
+    return [(list(map(int, group)), H[H[:, group].any(axis=1)][:, group]) for group in groups]
 
 
 class Corrector:
