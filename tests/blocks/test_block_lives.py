@@ -141,12 +141,14 @@ block, caught, pressed = sc.traffic_sink(100), 0, []
 def press(*_):
     pressed.append(True)
     raise KeyboardInterrupt
+def allocate(turn):  # in Python 3.13 a loop's own jump back is not covered by the try around it
+    while len(pressed) <= turn:
+        litter = [[] for _ in range(2000)]
 signal.signal(signal.SIGALRM, press)
 for turn in range(400):
     try:
         signal.setitimer(signal.ITIMER_REAL, 1e-4 + turn * 1e-6)
-        while len(pressed) <= turn:
-            litter = [[] for _ in range(2000)]
+        allocate(turn)
     except KeyboardInterrupt:
         caught += 1
 print(caught)

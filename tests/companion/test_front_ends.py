@@ -51,7 +51,7 @@ from gnuradio.grc.main import main
 
 def rows_in(widget):
     if hasattr(widget, "param"):
-        yield widget.param.key, widget.get_children()[-1]
+        yield widget.param.key, widget.get_children()[1]
     for child in getattr(widget, "get_children", list)():
         yield from rows_in(child)
 

@@ -31,7 +31,7 @@ class _Label:
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         row = self._make_row(*arguments, **options)
-        name, entry = row.get_children()
+        name, entry, *_ = row.get_children()  # later releases add the type
         self._label = type(name)(label=self._field.value)
         row.remove(entry)
         row.pack_start(self._label, False, False, 8)
