@@ -1,16 +1,17 @@
 #include "soft/soft_finder.h"
 
+#include "framing/recent_bits.h"
 #include "soft/vectorized.h"
 #include "wire/big_endian.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 namespace gr::streamcode::soft {
 namespace {
 
+using framing::packed;
 using framing::sighting;
 
 //! The soft bits of a sync word are looked at only if no more of its signs are wrong.
@@ -34,14 +35,6 @@ float tamed(float bit)
                          : size == INFINITY ? 1e-35f
                                             : 0,
                          bit);
-}
-
-//! Eight bytes of 0 or 1 as one, the first the highest.
-uint8_t packed(const uint8_t* bits)
-{
-    uint64_t eight;
-    std::memcpy(&eight, bits, 8);
-    return eight * 0x8040201008040201 >> 56;
 }
 
 } // namespace
