@@ -1,6 +1,5 @@
 #include "soft/soft_finder.h"
 
-#include "framing/recent_bits.h"
 #include "soft/vectorized.h"
 #include "wire/big_endian.h"
 
@@ -73,31 +72,24 @@ soft_finder::soft_finder(const soft_format& frames)
     : d_format(frames),
       d_slot_bits(8 * frames.air_bytes()),
       d_kept_bits((slots_kept + 3) * d_slot_bits),
-      d_soft(d_kept_bits + std::max<size_t>(d_kept_bits, 1 << 16)),
-      d_hard(d_soft.size()),
-      d_size(d_kept_bits),
+      d_soft(d_kept_bits),
+      d_hard(d_kept_bits),
       d_air(frames.air_bytes()),
       d_frame(frames.frame_bytes())
 {
+    std::fill_n(d_soft.extend(d_kept_bits), d_kept_bits, 0);
+    std::fill_n(d_hard.extend(d_kept_bits), d_kept_bits, 0);
 }
 
 //! Moves the position on. It may have stood behind the bits that are stored.
 void soft_finder::store(uint64_t until)
 {
-    const size_t count = std::min<uint64_t>(d_left, until - std::min(until, d_stored));
-    if (d_size + count > d_soft.size()) {
-        std::copy_n(&d_soft[d_size - d_kept_bits], d_kept_bits, d_soft.begin());
-        std::copy_n(&d_hard[d_size - d_kept_bits], d_kept_bits, d_hard.begin());
-        d_size = d_kept_bits;
-    }
-    vectorized([count,
-                from = d_bits,
-                soft = d_soft.data() + d_size,
-                hard = d_hard.data() + d_size] {
-        std::transform(from, from + count, soft, tamed);
-        std::transform(from, from + count, hard, [](float bit) { return bit > 0; });
-    });
-    d_size += count, d_stored += count;
+    const size_t count = std::min<uint64_t>(d_left, until - std::min(until, stored()));
+    vectorized(
+        [count, from = d_bits, soft = d_soft.extend(count), hard = d_hard.extend(count)] {
+            std::transform(from, from + count, soft, tamed);
+            std::transform(from, from + count, hard, [](float bit) { return bit > 0; });
+        });
     offer(d_bits + count, d_left - count);
 }
 
@@ -105,12 +97,12 @@ std::optional<sighting>
 soft_finder::find(uint64_t until, const std::optional<framing::expectation>& expected)
 {
     store(until);
-    const uint64_t last = std::min(until, d_stored);
+    const uint64_t last = std::min(until, stored());
     d_position = std::max(d_position, std::min(d_searched, last));
     while (d_position < last) {
         int wrong = 0;
         d_position += vectorized([&, count = last - d_position] {
-            const uint8_t* bits = &d_hard[start_of(d_position)];
+            const uint8_t* bits = d_hard.at(start_of(d_position));
             uint32_t signs = 0;
             for (int i = 0; i < 4; i++, bits += 8)
                 signs = signs << 8 | packed(bits);
@@ -132,7 +124,7 @@ soft_finder::find(uint64_t until, const std::optional<framing::expectation>& exp
 
 void soft_finder::slice(uint64_t end, bool is_inverted, size_t bytes)
 {
-    const uint8_t *bits = &d_hard[start_of(end)], inversion = is_inverted ? 0xFF : 0;
+    const uint8_t *bits = d_hard.at(start_of(end)), inversion = is_inverted ? 0xFF : 0;
     uint8_t* air = d_air.data();
     for (size_t i = 0; i < bytes; i++)
         air[i] = packed(bits + 8 * i) ^ inversion;
@@ -153,7 +145,7 @@ soft_finder::examine(bool is_inverted,
         }
     }
 
-    const float* bits = &d_soft[start_of(d_position)];
+    const float* bits = d_soft.at(start_of(d_position));
     if (half_header(bits, is_inverted).fit(soft_format::sync_word) < least_fit)
         return std::nullopt;
     std::array<place, 2 + slots_to_confirm> likely;
@@ -197,7 +189,7 @@ std::optional<place> soft_finder::read_place(const half_header& word) const
 
 float soft_finder::fit(uint64_t end, const place& p) const
 {
-    const float* bits = &d_soft[start_of(end)];
+    const float* bits = d_soft.at(start_of(end));
     return (half_header(bits, false).fit(soft_format::sync_word) +
             half_header(bits + 32, false).fit(d_format.word_of(p))) /
            2;
@@ -207,7 +199,7 @@ const float* soft_finder::read(uint64_t end, bool is_inverted, uint8_t* frame)
 {
     slice(end, is_inverted, d_air.size());
     d_format.read(d_air.data(), frame);
-    return &d_soft[start_of(end) + 8 * soft_format::header_bytes - 1];
+    return d_soft.at(start_of(end) + 8 * soft_format::header_bytes - 1);
 }
 
 } // namespace gr::streamcode::soft

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framing/frame_finder.h"
+#include "framing/recent_bits.h"
 #include "soft/soft_format.h"
 
 namespace gr::streamcode::soft {
@@ -45,10 +46,8 @@ public:
 private:
     struct half_header;
 
-    size_t start_of(uint64_t end) const
-    {
-        return d_size - (d_stored - end) - d_slot_bits;
-    }
+    uint64_t stored() const { return d_soft.end() - d_kept_bits; }
+    uint64_t start_of(uint64_t end) const { return d_kept_bits + end - d_slot_bits; }
     void store(uint64_t until);
     void slice(uint64_t end, bool is_inverted, size_t bytes);
     std::optional<framing::sighting>
@@ -60,11 +59,10 @@ private:
     const float* d_bits = nullptr;
     size_t d_left = 0;
 
-    // The first d_size of both end at the position d_stored. Before the first are zeros.
-    std::vector<float> d_soft;
-    std::vector<uint8_t> d_hard;
-    size_t d_size;
-    uint64_t d_stored = 0, d_position = 0;
+    // Both begin with d_kept_bits zeros, so that the first slots have some before them.
+    framing::recent_bits<float> d_soft;
+    framing::recent_bits<uint8_t> d_hard;
+    uint64_t d_position = 0;
     uint64_t d_searched = 0; //!< no other frame ends here or earlier
 
     std::optional<framing::sighting> d_candidate; //!< a header that none has confirmed
